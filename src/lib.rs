@@ -1,0 +1,1 @@
+//! Vector extrapolation for slow fixed-point loops.
