@@ -1,0 +1,10 @@
+//! Fixed-point problems for vextrap's tests and benchmarks.
+//!
+//! This crate does not depend on vextrap, so nothing here can be shaped by what it measures.
+
+mod grid;
+mod problem;
+mod standard;
+
+pub use problem::{Counts, Map, Problem, Reference, Run, TOLERANCE, distance, solve};
+pub use standard::{Sweep, convection, convection_exact, h_equation, problems, septadiagonal};
