@@ -2,9 +2,12 @@
 //!
 //! This crate does not depend on vextrap, so nothing here can be shaped by what it measures.
 
+mod further;
 mod grid;
 mod problem;
+mod random;
 mod standard;
 
+pub use further::further_problems;
 pub use problem::{Counts, Map, Problem, Reference, Run, TOLERANCE, distance, solve};
 pub use standard::{Sweep, convection, convection_exact, h_equation, problems, septadiagonal};
