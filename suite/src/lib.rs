@@ -7,7 +7,10 @@ mod grid;
 mod problem;
 mod random;
 mod standard;
+pub mod timing;
 
 pub use further::further_problems;
-pub use problem::{Counts, Map, Problem, Reference, Run, TOLERANCE, distance, solve};
+pub use problem::{
+    Counts, Map, Problem, Reference, Run, TOLERANCE, distance, geometric_mean, solve,
+};
 pub use standard::{Sweep, convection, convection_exact, h_equation, problems, septadiagonal};
