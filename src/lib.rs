@@ -1,1 +1,46 @@
-//! Vector extrapolation for slow fixed-point loops.
+//! Makes slow fixed-point loops `x <- f(x)` converge sooner, for one new call in the loop.
+//!
+//! ```
+//! use vextrap::{Accelerator, Method};
+//!
+//! let mut x = [0.0_f64; 2];
+//! let mut accelerator = Accelerator::new(x.len(), Method::SvdMpe, 20)?;
+//! let mut sweeps = 0;
+//! while !accelerator.converged() {
+//!     x = [0.999 * x[0] + 1.0, 0.5 * x[1] + 0.25 * x[0]];
+//!     accelerator.step(&mut x)?;
+//!     sweeps += 1;
+//! }
+//! assert!(sweeps < 12 && (x[0] - 1000.0).abs() < 1e-6);
+//! # Ok::<(), vextrap::Error>(())
+//! ```
+//!
+//! The core is SVD-MPE (A. Sidi, "SVD-MPE: An SVD-Based Vector Extrapolation Method of Polynomial
+//! Type"), whose symbols the source uses. The same library serves C and Fortran.
+
+mod accelerator;
+mod basis;
+mod checkpoint;
+mod dense;
+mod diagnostics;
+mod error;
+mod inner_product;
+mod kernel;
+mod memory;
+mod method;
+mod options;
+mod ranks;
+mod safeguard;
+mod scalar;
+mod scheme;
+mod secants;
+mod space;
+
+pub use accelerator::{Accelerator, Step};
+pub use diagnostics::Counters;
+pub use error::{Error, ErrorKind};
+pub use kernel::array::Array;
+pub use method::Method;
+pub use num_complex::Complex;
+pub use options::Options;
+pub use scalar::Scalar;

@@ -1,0 +1,114 @@
+//! A step's first sweep: the residual, and whatever else the scheme asks for.
+
+use super::engine::Engine;
+use crate::error::{ErrorKind, Result, ensure};
+use crate::kernel::{Difference, Iterate, Vector};
+use crate::scheme::{Reading, Rules, U};
+use crate::space::Input;
+
+/// Which collective call a rank is in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Call {
+    Step,
+    Push,
+    Extrapolate,
+    Reject,
+}
+
+impl Engine {
+    /// Runs a call that all ranks make together, and keeps them alike if it fails.
+    pub(super) fn collective<T>(
+        &mut self,
+        call: Call,
+        x: Result<Iterate<'_>>,
+        body: impl FnOnce(&mut Self, &Input<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let input = self.space.admit(x, self.options.autoscale)?;
+        // Callbacks are compared here, not when they are set, so that they may follow a `load`.
+        let callbacks = (self.space.ranks.reduce.is_some(), self.space.inner.operator.is_some());
+        if callbacks != (self.progress.reduced, self.progress.applied) {
+            (self.progress.reduced, self.progress.applied) = callbacks;
+            self.change_norm();
+        }
+        let (columns, secants) = self.history.progress();
+        let flags = u64::from(self.last.is_some())
+            + 2 * u64::from(self.safeguard.trial.is_some())
+            + 4 * call as u64;
+        let state =
+            [flags, columns as u64, secants as u64, self.progress.wait, self.counters.steps];
+        let digest = state
+            .iter()
+            .fold(0_u64, |digest, &word| (digest ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        self.space.stamp = (digest >> 48) as u16;
+
+        let outcome = body(self, &input);
+        if std::mem::take(&mut self.space.ranks.broken) {
+            self.reset();
+        } else if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFinite) {
+            self.drop_history();
+            self.progress.residual = f64::INFINITY;
+        }
+        outcome
+    }
+
+    /// Stores an x_0.
+    pub(super) fn begin(&mut self, input: &Input<'_>) -> Result<()> {
+        let store = &mut self.space.store;
+        // x − x is 0 unless x is not finite.
+        store.program.survey(U, Difference::new(1.0, Vector::ITERATE, Vector::ITERATE));
+        let copy = store.take_copy(Vector::ITERATE);
+        if let Err(error) = self.space.measure(input, None) {
+            self.space.store.release([copy]);
+            return Err(error);
+        }
+        self.last = Some(copy);
+        self.progress.wait = self.options.warmup;
+        Ok(())
+    }
+
+    /// Measures x − `last`, and with `sizes` each array's part of it. The residual is infinite if it
+    /// is beyond the floating-point range. A failure leaves the history as good as it was.
+    pub(super) fn read(&mut self, input: &Input<'_>, last: Vector, sizes: bool) -> Result<Reading> {
+        let kind = self.kind();
+        let mut swept = self.progress.scale;
+        let mut first_try = true;
+        loop {
+            let store = &mut self.space.store;
+            store.program.survey(U, Difference::new(swept, Vector::ITERATE, last));
+            let plan = self.history.plan(store, last, swept);
+            let measured = self.space.measure(input, sizes.then_some(last)).and_then(|survey| {
+                let scale = if survey.peak > 0.0 { kind.scale_for(survey.peak) } else { swept };
+                if first_try && scale != swept && !kind.can_square(survey.peak * swept) {
+                    return Ok(Err(scale));
+                }
+                let sums = self.space.dots();
+                let square = plan.dots.get(sums, plan.u, 1).re;
+                ensure!(
+                    square >= 0.0 || !survey.square.is_finite(),
+                    Callback,
+                    "the inner-product callback gave v* M v = {square:e}; M must be positive definite"
+                );
+                let in_range = survey.square.is_finite() && sums.iter().all(|sum| sum.is_finite());
+                let residual = if in_range { square.sqrt() / swept } else { f64::INFINITY };
+                let noise = if survey.square > 0.0 { residual * (survey.noise / survey.square).sqrt() } else { 0.0 };
+                Ok(Ok(Reading { plan, residual, noise, swept, scale, bounded: survey.bounded }))
+            });
+            if let Ok(Ok(reading)) = measured {
+                return Ok(reading);
+            }
+            self.space.store.release(plan.copy);
+            (swept, first_try) = (measured?.err().unwrap_or(swept), false);
+        }
+    }
+
+    /// Whether this step looks at the size of each array. M may only change between cycles.
+    pub(super) fn sizes_are_due(&self, rules: Rules) -> bool {
+        let unknown = !self.progress.first_residual.is_finite();
+        // Anderson has no such gaps, and looks often only while the fields are starting to move.
+        let steps = self.counters.steps;
+        let due = self.history.triangle().is_some() && rules.warm
+            || steps < 8
+            || steps.is_multiple_of(16);
+        self.options.autoscale && self.history.progress().0 == 0 && (unknown || due)
+    }
+}

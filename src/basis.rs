@@ -1,0 +1,166 @@
+//! The streaming QR factorisation U = Q R of a cycle's differences (step 1 of Table 1).
+//!
+//! It is modified Gram-Schmidt in its inverse compact WY form: the coefficients of a new column u are
+//! r = (I + L)⁻¹ Q* u, with L the strict lower triangle of Q* Q. The subtraction w = u − Q r lags by
+//! one step, so a single sweep finishes one column and measures the next. Until then the difference
+//! is not stored: its two iterates are, and w overwrites the older one.
+
+use crate::dense::{self, Matrix};
+use crate::error::Result;
+use crate::kernel::{Difference, Dots, Program, Store, Vector};
+use crate::memory;
+use crate::scalar::{C64, Kind};
+
+/// One difference u_j, and what became of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Column {
+    /// Holds scale · w_j, or the older iterate of u_j while the column waits.
+    pub(crate) vector: Vector,
+    /// The power of two that brings u_j near 1.
+    pub(crate) scale: f64,
+    /// ‖u_j‖
+    pub(crate) length: f64,
+    /// q_j over the stored vector: q is never normalised in memory. 0 if w_j is only rounding.
+    pub(crate) to_unit: f64,
+}
+
+pub(crate) struct Basis {
+    /// x_n, once there is a column.
+    pub(crate) start: Option<Vector>,
+    pub(crate) columns: Vec<Column>,
+    /// Whether the newest column still waits for its subtraction.
+    pub(crate) waiting: bool,
+    /// The newest pivot is found by Pythagoras until its column is measured.
+    pub(crate) r: Matrix,
+    /// (I + L)*: entry (i, j) is q_i* q_j for i < j.
+    pub(crate) overlap: Matrix,
+    work: Vec<C64>,
+}
+
+impl Basis {
+    pub(crate) fn new(order: usize) -> Result<Self> {
+        let size = order + 1;
+        let mut overlap = Matrix::new(size)?;
+        (0..size).for_each(|j| overlap[(j, j)] = C64::ONE);
+        let (columns, work) = (memory::with_capacity(size)?, memory::filled(C64::ZERO, size)?);
+        Ok(Self { start: None, columns, waiting: false, r: Matrix::new(size)?, overlap, work })
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.r.bytes()
+            + self.overlap.bytes()
+            + memory::bytes(&self.columns)
+            + memory::bytes(&self.work)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub(crate) fn vectors(&self) -> impl Iterator<Item = Vector> + '_ {
+        self.columns.iter().map(|column| column.vector)
+    }
+
+    /// Forgets the cycle. Returns the vectors that it held.
+    pub(crate) fn drain(&mut self) -> impl Iterator<Item = Vector> + '_ {
+        self.waiting = false;
+        let start = self.start.take();
+        self.columns
+            .drain(..)
+            .map(|column| column.vector)
+            .filter(move |&vector| Some(vector) != start)
+            .chain(start)
+    }
+
+    /// Whether `subtract` will take a column: q_0 cannot overwrite x_n.
+    pub(crate) fn needs_column(&self) -> bool {
+        self.waiting && self.len() == 1
+    }
+
+    /// Queues w = u − Q r for the waiting column, whose newer iterate is `newer`.
+    pub(crate) fn subtract(&mut self, store: &mut Store, newer: Vector) {
+        let fresh = self.needs_column().then(|| store.take());
+        let Some((column, earlier)) = self.columns.split_last_mut().filter(|_| self.waiting) else {
+            return;
+        };
+        let u = Difference::new(column.scale, newer, column.vector);
+        column.vector = fresh.unwrap_or(column.vector);
+        let r = self.r.upper(earlier.len());
+        let q_r = earlier.iter().zip(r).map(|(q, r)| (-r * column.scale * q.to_unit, q.vector));
+        store.program.combine(column.vector, u, q_r);
+        self.waiting = false;
+    }
+
+    /// Queues the inner products of Q and `u` with the newest w and `u`.
+    pub(crate) fn project(&self, program: &mut Program, u: Vector) -> Dots {
+        let w = self.vectors().last().unwrap_or(Vector::ZERO);
+        program.dots(self.vectors().chain([u]), [w, u])
+    }
+
+    /// Completes the newest column from what `project` measured: its pivot and its row of L.
+    pub(crate) fn normalise(&mut self, kind: Kind, dots: Dots, sums: &[f64]) {
+        let Some((column, earlier)) = self.columns.split_last_mut() else { return };
+        let j = earlier.len();
+        let norm = dots.get(sums, j, 0).re.max(0.0).sqrt();
+        let pivot = norm / column.scale;
+        self.r[(j, j)] = pivot.into();
+        column.to_unit =
+            if pivot > 4.0 * kind.epsilon() * column.length { 1.0 / norm } else { 0.0 };
+        for (i, q) in earlier.iter().enumerate() {
+            self.overlap[(i, j)] = dots.get(sums, i, 0) * q.to_unit * column.to_unit;
+        }
+    }
+
+    /// Writes the Gram-Schmidt coefficients (I + L)⁻¹ Q* v, given v's inner product with each stored
+    /// column.
+    pub(crate) fn coordinates(&self, inner: impl Fn(usize) -> C64, r: &mut [C64]) {
+        for (i, r) in r.iter_mut().enumerate() {
+            *r = inner(i) * self.columns[i].to_unit;
+        }
+        self.overlap.solve_adjoint(r);
+    }
+
+    /// Adds a difference, which `project` measured over `unit`. `column.vector` holds its older iterate.
+    pub(crate) fn append(&mut self, column: Column, unit: f64, dots: Dots, sums: &[f64]) {
+        let j = self.len();
+        let mut work = std::mem::take(&mut self.work);
+        let r = &mut work[..j];
+        self.coordinates(|i| dots.get(sums, i, 1), r);
+        let rest = dots.get(sums, j, 1).re - dense::dot(r, r).re;
+        for (entry, r) in self
+            .r
+            .upper_mut(j)
+            .iter_mut()
+            .zip(r.iter().copied().chain([rest.max(0.0).sqrt().into()]))
+        {
+            *entry = r * unit;
+        }
+        self.work = work;
+        self.start.get_or_insert(column.vector);
+        self.columns.push(column);
+        self.waiting = true;
+    }
+
+    /// η = R (ξ + β γ), with ξ from the end of step 3 of Table 1. Then x_n + Q η is Σ γ_i x_{n+i} when
+    /// β = 0, and Σ γ_i x_{n+i+1} when β = 1.
+    pub(crate) fn eta(
+        &mut self,
+        gamma: &[C64],
+        beta: f64,
+    ) -> impl Iterator<Item = C64> + Clone + '_ {
+        let mut xi = C64::ZERO;
+        for (entry, &gamma) in self.work.iter_mut().zip(gamma).rev() {
+            *entry = xi + beta * gamma;
+            xi += gamma;
+        }
+        for i in 0..gamma.len() {
+            self.work[i] = self.r.row_times(i, &self.work[..gamma.len()]);
+        }
+        self.work[..gamma.len()].iter().copied()
+    }
+
+    /// The terms of Q η for the last `eta`, on the first `points` columns (step 4 of Table 1).
+    pub(crate) fn q_eta(&self, points: usize) -> impl Iterator<Item = (C64, Vector)> + '_ {
+        self.columns.iter().zip(&self.work[..points]).map(|(q, eta)| (eta * q.to_unit, q.vector))
+    }
+}

@@ -1,0 +1,140 @@
+//! What became of each cycle: the counters and the log.
+
+use std::io::Write;
+
+use crate::error::Line;
+
+/// How often each thing has happened since creation or the last reset.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counters {
+    /// Calls of `step` and `push` that succeeded.
+    pub steps: u64,
+    /// Cycles that ended, with or without an extrapolate. Each Anderson step is one.
+    pub cycles: u64,
+    /// Extrapolates undone because f of them was not finite.
+    pub rollbacks_not_finite: u64,
+    /// Extrapolates undone, wholly or in part, because their residual was too large.
+    pub rollbacks_residual: u64,
+    /// Extrapolates undone because the caller rejected them.
+    pub rollbacks_rejected: u64,
+    /// Steps shortened to stay within the bounds.
+    pub shortened_bounds: u64,
+    /// Those of `rollbacks_residual` that kept a part of the step.
+    pub shortened_residual: u64,
+    /// Cycles skipped because the coefficients sum to nothing: the sequence points to no limit.
+    pub skipped_degenerate: u64,
+    /// Cycles skipped because the extrapolate was the cycle's own start.
+    pub skipped_stalled: u64,
+    /// Cycles skipped because the differences were lost in the rounding of x.
+    pub skipped_rounding: u64,
+    /// Cycles skipped because the bounds left no room.
+    pub skipped_bounds: u64,
+    /// Cycles skipped because the iterate had just passed the convergence test.
+    pub skipped_converged: u64,
+    /// Cycles that ended below the full order because the differences became dependent.
+    pub ended_early: u64,
+    /// Pauses taken because acceleration did not pay.
+    pub backoffs: u64,
+}
+
+impl Counters {
+    /// Every time that a step was rolled back, for whatever reason.
+    pub fn rollbacks(&self) -> u64 {
+        self.rollbacks_not_finite + self.rollbacks_residual + self.rollbacks_rejected
+    }
+
+    pub(crate) fn count(&mut self, verdict: Verdict) {
+        let counter = match verdict {
+            Verdict::Accepted | Verdict::Unjudged => return,
+            Verdict::NotFinite => &mut self.rollbacks_not_finite,
+            Verdict::TooLarge => &mut self.rollbacks_residual,
+            Verdict::Shortened => {
+                self.shortened_residual += 1;
+                &mut self.rollbacks_residual
+            }
+            Verdict::Rejected => &mut self.rollbacks_rejected,
+            Verdict::Degenerate => &mut self.skipped_degenerate,
+            Verdict::Stalled => &mut self.skipped_stalled,
+            Verdict::Rounding => &mut self.skipped_rounding,
+            Verdict::Blocked => &mut self.skipped_bounds,
+            Verdict::Converged => &mut self.skipped_converged,
+        };
+        *counter += 1;
+    }
+}
+
+/// How a cycle turned out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Accepted,
+    /// Emitted, with the safeguard off or with `push` taking the next iterate.
+    Unjudged,
+    NotFinite,
+    TooLarge,
+    Shortened,
+    Rejected,
+    Degenerate,
+    Stalled,
+    Rounding,
+    Blocked,
+    Converged,
+}
+
+impl Verdict {
+    fn text(self) -> &'static str {
+        match self {
+            Self::Accepted => "accepted",
+            Self::Unjudged => "not judged",
+            Self::NotFinite => "rolled back: not finite",
+            Self::TooLarge => "rolled back: residual",
+            Self::Shortened => "shortened: residual",
+            Self::Rejected => "rolled back: rejected",
+            Self::Degenerate => "skipped: degenerate",
+            Self::Stalled => "skipped: stalled",
+            Self::Rounding => "skipped: rounding",
+            Self::Blocked => "skipped: bounds",
+            Self::Converged => "skipped: converged",
+        }
+    }
+}
+
+/// One line of the log.
+pub(crate) struct Entry {
+    pub(crate) step: u64,
+    pub(crate) order: usize,
+    pub(crate) residual: f64,
+    pub(crate) estimate: f64,
+    pub(crate) verdict: Verdict,
+    /// The part of the full step that was emitted.
+    pub(crate) fraction: f64,
+    /// Plain steps that follow because of this verdict.
+    pub(crate) pause: u64,
+}
+
+pub(crate) type Sink = Box<dyn FnMut(&str) + Send>;
+
+impl Entry {
+    /// Writes the line to `sink`, or else to standard error.
+    pub(crate) fn log(&self, sink: Option<&mut Sink>) {
+        use std::fmt::Write;
+        let Self { step, order, residual, estimate, verdict, fraction, pause } = *self;
+        let mut line = Line::new(format_args!(
+            "vextrap: step {step} order {order} residual {residual:.3e} estimate {estimate:.3e} {}",
+            verdict.text()
+        ));
+        if fraction < 1.0 {
+            let _ = write!(line, ", {fraction:.3} of the step");
+        }
+        if pause > 0 {
+            let _ = write!(line, ", backing off for {pause} steps");
+        }
+        match sink {
+            Some(sink) => sink(line.as_str()),
+            None => {
+                let _ = line.write_char('\n');
+                let _ = std::io::stderr().write_all(line.as_str().as_bytes());
+            }
+        }
+    }
+}

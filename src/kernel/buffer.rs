@@ -1,0 +1,70 @@
+//! Aligned memory for N-vectors, in tiles.
+
+use crate::error::Result;
+use crate::memory;
+use crate::scalar::Kind;
+
+/// Bytes of one vector that a sweep handles at a time. A tile of every column must fit in the
+/// first-level cache at the default order.
+pub(super) const TILE: usize = 1024;
+
+pub(super) const CACHE_LINE: usize = 64;
+const HUGE_PAGE: usize = 2 << 20;
+
+/// The number of tiles in a vector.
+pub(super) fn tiles(kind: Kind, length: usize) -> usize {
+    length.div_ceil(TILE / kind.size())
+}
+
+/// Zeroed tiles that start on a cache line. Large buffers come untouched from the system, so each
+/// page lands near the thread that first writes it.
+#[derive(Default)]
+pub(crate) struct Buffer {
+    words: Vec<u64>,
+    start: usize,
+    used: usize,
+}
+
+impl Buffer {
+    /// Room for `count` vectors, each padded to whole tiles.
+    pub(crate) fn vectors(kind: Kind, length: usize, count: usize) -> Result<Self> {
+        Self::new(tiles(kind, length) as u128 * count as u128 * TILE as u128)
+    }
+
+    pub(super) fn new(bytes: u128) -> Result<Self> {
+        let words = usize::try_from((bytes + CACHE_LINE as u128) / 8).ok();
+        let words = words.and_then(|words| bytemuck::try_zeroed_vec::<u64>(words).ok());
+        let words = words.ok_or_else(|| memory::exhausted(bytes))?;
+        let start = words.as_ptr().addr().wrapping_neg() % CACHE_LINE / 8;
+        let mut buffer = Self { words, start, used: (bytes / 8) as usize };
+        buffer.ask_for_huge_pages();
+        Ok(buffer)
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        memory::bytes(&self.words)
+    }
+
+    pub(crate) fn as_slice<E: bytemuck::Pod>(&self) -> &[E] {
+        bytemuck::cast_slice(&self.words[self.start..][..self.used])
+    }
+
+    pub(crate) fn as_mut_slice<E: bytemuck::Pod>(&mut self) -> &mut [E] {
+        bytemuck::cast_slice_mut(&mut self.words[self.start..][..self.used])
+    }
+
+    /// A sweep over small pages spends much of its time on address translation.
+    fn ask_for_huge_pages(&mut self) {
+        let bytes = self.as_mut_slice::<u8>();
+        let skip = bytes.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+        let whole = bytes.len().saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
+        if whole > 0 {
+            #[cfg(target_os = "linux")]
+            // SAFETY: the range is whole pages of our own allocation, and the advice changes no
+            // contents. A refusal only costs speed.
+            unsafe {
+                libc::madvise(bytes[skip..].as_mut_ptr().cast(), whole, libc::MADV_HUGEPAGE);
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Anderson: θ minimises ‖f + ΔF θ‖_M, where f is the newest residual and ΔF holds secants.
+//!
+//! The triangle comes from the secants' Gram matrix, so no Q is stored. That squares the condition,
+//! which is harmless once secants that nearly depend on newer ones are left out.
+
+use super::mpe;
+use crate::dense::Matrix;
+use crate::scalar::C64;
+
+/// Inner products of stored secants Δf, numbered from the oldest.
+pub(crate) struct Gram<'a> {
+    pub(crate) count: usize,
+    /// Entry (i, j) is (Δf_i, Δf_j).
+    pub(crate) among: &'a Matrix,
+    /// Entry (i, j) is the coordinate of Δf_j along q_i, where there is a Q.
+    pub(crate) along: Option<&'a Matrix>,
+    /// A secant is left out if its sine to the span of the columns before it is below this.
+    pub(crate) sine: f64,
+}
+
+impl Gram<'_> {
+    /// Appends the secants to the `known` columns of `r`, newest first, and lists those it keeps.
+    pub(super) fn extend(&self, r: &mut Matrix, known: usize, kept: &mut Vec<usize>) {
+        kept.clear();
+        for secant in (0..self.count).rev() {
+            let j = known + kept.len();
+            for i in 0..known {
+                r[(i, j)] = self.along.map_or(C64::ZERO, |along| along[(i, secant)]);
+            }
+            for (i, &other) in kept.iter().chain([&secant]).enumerate() {
+                r[(known + i, j)] = self.among[(other, secant)];
+            }
+            let (square, pivot) = (r[(j, j)].re, r.cholesky_column(j, known));
+            if pivot > self.sine * self.sine * square && square > 0.0 {
+                r[(j, j)] = pivot.sqrt().into();
+                kept.push(secant);
+            }
+        }
+    }
+}
+
+/// With f as a last column whose coefficient is 1, this is MPE's problem. `cross` holds (Δf_i, f)
+/// and then (f, f). Returns the least norm.
+pub(super) fn coefficients(r: &mut Matrix, kept: &[usize], cross: &[C64], c: &mut [C64]) -> f64 {
+    let j = kept.len();
+    for (i, &secant) in kept.iter().chain([&(cross.len() - 1)]).enumerate() {
+        r[(i, j)] = cross[secant];
+    }
+    let least = r.cholesky_column(j, 0).max(0.0).sqrt();
+    mpe::coefficients(r, c);
+    least
+}

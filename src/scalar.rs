@@ -1,0 +1,105 @@
+//! The four scalar types.
+
+use num_complex::Complex;
+
+/// The type of all small dense arithmetic, whatever the scalar.
+pub(crate) type C64 = Complex<f64>;
+
+/// `f32`, `f64`, `Complex<f32>` or `Complex<f64>`.
+pub trait Scalar: sealed::Sealed {}
+
+pub(crate) mod sealed {
+    /// Keeps the set of scalars closed.
+    pub trait Sealed: bytemuck::Pod + Send + Sync {
+        #[doc(hidden)]
+        const KIND: Kind;
+    }
+
+    /// A scalar type as a value, so that everything above the kernel is compiled once.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Kind {
+        Float = 1,
+        Double = 2,
+        FloatComplex = 3,
+        DoubleComplex = 4,
+    }
+}
+
+pub(crate) use sealed::Kind;
+
+macro_rules! scalars {
+    ($($type:ty => $kind:ident),*) => {$(
+        impl Scalar for $type {}
+        impl sealed::Sealed for $type {
+            const KIND: Kind = Kind::$kind;
+        }
+    )*};
+}
+
+scalars!(f32 => Float, f64 => Double, Complex<f32> => FloatComplex, C64 => DoubleComplex);
+
+impl Kind {
+    /// The kind with this number, in C and in checkpoints.
+    pub(crate) fn from_code(code: i32) -> Option<Self> {
+        [Self::Float, Self::Double, Self::FloatComplex, Self::DoubleComplex]
+            .into_iter()
+            .find(|&kind| kind as i32 == code)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Float => "float",
+            Self::Double => "double",
+            Self::FloatComplex => "float complex",
+            Self::DoubleComplex => "double complex",
+        }
+    }
+
+    pub(crate) fn is_single(self) -> bool {
+        matches!(self, Self::Float | Self::FloatComplex)
+    }
+
+    pub(crate) fn is_complex(self) -> bool {
+        matches!(self, Self::FloatComplex | Self::DoubleComplex)
+    }
+
+    /// Real numbers in one scalar.
+    pub(crate) fn parts(self) -> usize {
+        1 + usize::from(self.is_complex())
+    }
+
+    pub(crate) fn real_size(self) -> usize {
+        if self.is_single() { 4 } else { 8 }
+    }
+
+    pub(crate) fn size(self) -> usize {
+        self.parts() * self.real_size()
+    }
+
+    pub(crate) fn epsilon(self) -> f64 {
+        if self.is_single() { f32::EPSILON.into() } else { f64::EPSILON }
+    }
+
+    /// The power of two that brings `size` near 1, as far as this precision can hold it.
+    pub(crate) fn scale_for(self, size: f64) -> f64 {
+        let limit = power_of_two(if self.is_single() { 126 } else { 1022 });
+        (1.0 / binade(size)).clamp(1.0 / limit, limit)
+    }
+
+    /// Whether numbers up to `peak` can be squared and summed without leaving the range.
+    pub(crate) fn can_square(self, peak: f64) -> bool {
+        let limit = power_of_two(if self.is_single() { 40 } else { 400 });
+        (1.0 / limit..=limit).contains(&peak)
+    }
+}
+
+pub(crate) fn power_of_two(exponent: i32) -> f64 {
+    f64::from_bits(((exponent + 1023) as u64) << 52)
+}
+
+/// The largest power of two not above `size`, kept to those with a normal reciprocal.
+/// Scaling by it is exact, so results do not depend on the units of x.
+pub(crate) fn binade(size: f64) -> f64 {
+    let exponent = ((size.to_bits() >> 52) & 0x7ff) as i32 - 1023;
+    power_of_two(exponent.clamp(-1022, 1022))
+}
