@@ -24,6 +24,7 @@ mod checkpoint;
 mod dense;
 mod diagnostics;
 mod error;
+mod ffi;
 mod inner_product;
 mod kernel;
 mod memory;

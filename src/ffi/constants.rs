@@ -1,0 +1,126 @@
+//! The numbers of the C interface. None ever changes.
+
+use std::ffi::c_int;
+
+/// Scalar type: `float`.
+pub const VEXTRAP_FLOAT: c_int = 1;
+/// Scalar type: `double`.
+pub const VEXTRAP_DOUBLE: c_int = 2;
+/// Scalar type: pairs of `float`, real part first.
+pub const VEXTRAP_FLOAT_COMPLEX: c_int = 3;
+/// Scalar type: pairs of `double`, real part first.
+pub const VEXTRAP_DOUBLE_COMPLEX: c_int = 4;
+
+/// Method: Sidi's SVD-MPE. Default order 20; holds order + 2 vectors.
+pub const VEXTRAP_SVD_MPE: c_int = 11;
+/// Method: minimal polynomial extrapolation. Default order 20; holds order + 2 vectors.
+pub const VEXTRAP_MPE: c_int = 12;
+/// Method: reduced rank extrapolation. Default order 20; holds order + 2 vectors, and 2 a landmark.
+pub const VEXTRAP_RRE: c_int = 13;
+/// Method: Anderson acceleration. The order is its depth, 10 by default; holds 2 order + 3 vectors.
+pub const VEXTRAP_ANDERSON: c_int = 14;
+
+/// Status: success, and x is untouched.
+pub const VEXTRAP_OK: c_int = 0;
+/// Status: x was overwritten with an extrapolate. Refresh whatever is derived from x.
+pub const VEXTRAP_EXTRAPOLATED: c_int = 1;
+/// Status: the last extrapolate failed, and x was overwritten with the iterate that it had replaced,
+/// or with a point between the two. Refresh whatever is derived from x.
+pub const VEXTRAP_ROLLED_BACK: c_int = 2;
+/// Error: a required pointer is NULL.
+pub const VEXTRAP_ERR_NULL: c_int = -1;
+/// Error: a length, count or shape is wrong.
+pub const VEXTRAP_ERR_LENGTH: c_int = -2;
+/// Error: the order is out of range.
+pub const VEXTRAP_ERR_ORDER: c_int = -3;
+/// Error: the scalar type is unknown or is not the handle's.
+pub const VEXTRAP_ERR_SCALAR: c_int = -4;
+/// Error: the method is unknown.
+pub const VEXTRAP_ERR_METHOD: c_int = -5;
+/// Error: the key is unknown, of another type, or read only.
+pub const VEXTRAP_ERR_KEY: c_int = -6;
+/// Error: an option, weight, bound or matrix has a value that it cannot take.
+pub const VEXTRAP_ERR_VALUE: c_int = -7;
+/// Error: x holds a NaN or an infinity that no extrapolate caused. The next call takes a new x_0.
+pub const VEXTRAP_ERR_NOT_FINITE: c_int = -8;
+/// Error: memory or a thread could not be had.
+pub const VEXTRAP_ERR_MEMORY: c_int = -9;
+/// Error: the call does not fit what came before it, or the ranks are out of step.
+pub const VEXTRAP_ERR_STATE: c_int = -10;
+/// Error: a callback failed.
+pub const VEXTRAP_ERR_CALLBACK: c_int = -11;
+/// Error: the checkpoint is damaged, or comes from another kind of handle.
+pub const VEXTRAP_ERR_CHECKPOINT: c_int = -12;
+/// Error: a file could not be read or written.
+pub const VEXTRAP_ERR_IO: c_int = -13;
+/// Error: a fault in the library. The handle starts afresh.
+pub const VEXTRAP_ERR_INTERNAL: c_int = -14;
+
+/// Integer option: plain steps at the start of every cycle, the paper's n. Default 0.
+pub const VEXTRAP_WARMUP: c_int = 101;
+/// Integer option: plain steps before the first cycle only. Default 0.
+pub const VEXTRAP_DELAY: c_int = 102;
+/// Integer option: 1 (default) screens and judges extrapolates; 0 is the textbook method.
+pub const VEXTRAP_SAFEGUARD: c_int = 103;
+/// Integer option: threads that share a step, the caller's included; 1 (default) to 64.
+pub const VEXTRAP_THREADS: c_int = 104;
+/// Integer option: older points that stay in the least-squares problem. Anderson: below its depth,
+/// 7 by default at depth 10. RRE: 0 (default) to 32. The other methods take only 0.
+pub const VEXTRAP_LANDMARKS: c_int = 105;
+/// Integer option: 1 logs a line for each cycle, to standard error or the log callback. Default 0.
+pub const VEXTRAP_LOG: c_int = 106;
+/// Integer option: 1 weights each of up to 64 arrays by how far it moves. Default 0.
+pub const VEXTRAP_AUTOSCALE: c_int = 107;
+
+/// Real option: converged means residual <= ATOL + RTOL * first residual. Default 1e-10, or 1e-5 in
+/// single precision.
+pub const VEXTRAP_RTOL: c_int = 201;
+/// Real option: see `VEXTRAP_RTOL`. Default 0.
+pub const VEXTRAP_ATOL: c_int = 202;
+/// Real option: the share of the plain step that Anderson, and RRE with landmarks, add to their
+/// combination of iterates; above 0, at most 1 (default).
+pub const VEXTRAP_DAMPING: c_int = 203;
+
+/// Read-only real: the last measured norm of f(x) - x; infinite if there is none.
+pub const VEXTRAP_RESIDUAL: c_int = 301;
+/// Read-only real: the last extrapolate's residual if f is linear; infinite if there is none.
+pub const VEXTRAP_ESTIMATE: c_int = 302;
+
+/// Read-only integer: steps and pushes that succeeded.
+pub const VEXTRAP_STEPS: c_int = 401;
+/// Read-only integer: cycles that ended, with or without an extrapolate. Each Anderson step is one.
+pub const VEXTRAP_CYCLES: c_int = 402;
+/// Read-only integer: the sum of the three `VEXTRAP_ROLLBACKS_*` counters.
+pub const VEXTRAP_ROLLBACKS: c_int = 403;
+/// Read-only integer: the memory held, in bytes.
+pub const VEXTRAP_BYTES: c_int = 404;
+/// Counter: extrapolates undone because f of them was not finite.
+pub const VEXTRAP_ROLLBACKS_NOT_FINITE: c_int = 411;
+/// Counter: extrapolates undone, wholly or in part, because their residual was too large.
+pub const VEXTRAP_ROLLBACKS_RESIDUAL: c_int = 412;
+/// Counter: extrapolates undone by `vextrap_reject`.
+pub const VEXTRAP_ROLLBACKS_REJECTED: c_int = 413;
+/// Counter: steps shortened to stay within the bounds.
+pub const VEXTRAP_SHORTENED_BOUNDS: c_int = 414;
+/// Counter: those of `VEXTRAP_ROLLBACKS_RESIDUAL` that kept a part of the step.
+pub const VEXTRAP_SHORTENED_RESIDUAL: c_int = 415;
+/// Counter: cycles skipped because the sequence points to no limit.
+pub const VEXTRAP_SKIPPED_DEGENERATE: c_int = 416;
+/// Counter: cycles skipped because the extrapolate was the cycle's own start.
+pub const VEXTRAP_SKIPPED_STALLED: c_int = 417;
+/// Counter: cycles skipped because the differences were lost in the rounding of x.
+pub const VEXTRAP_SKIPPED_ROUNDING: c_int = 418;
+/// Counter: cycles skipped because the bounds left no room.
+pub const VEXTRAP_SKIPPED_BOUNDS: c_int = 419;
+/// Counter: cycles skipped because x had just passed the convergence test.
+pub const VEXTRAP_SKIPPED_CONVERGED: c_int = 420;
+/// Counter: cycles that ended below the full order because the differences became dependent.
+pub const VEXTRAP_ENDED_EARLY: c_int = 421;
+/// Counter: pauses taken because acceleration did not pay.
+pub const VEXTRAP_BACKOFFS: c_int = 422;
+
+/// Read-only vector: the last extrapolate's coefficients, oldest iterate first; (re, im) pairs on a
+/// complex handle.
+pub const VEXTRAP_GAMMA: c_int = 501;
+/// Read-only vector: the singular values behind the last extrapolate, largest first. Anderson has none.
+pub const VEXTRAP_SINGULAR_VALUES: c_int = 502;

@@ -1,0 +1,201 @@
+//! `vextrap_t`: its life, its status codes and its messages.
+
+use std::cell::{Cell, RefCell};
+use std::ffi::{c_char, c_int};
+
+use super::barrier::{self, boxed, give, guarded};
+use super::constants::*;
+use crate::accelerator::Engine;
+use crate::error::{Error, ErrorKind, Line, Result, error};
+use crate::method::Method;
+use crate::scalar::Kind;
+
+/// An accelerator. It owns all its memory, and keeps no pointer to x. One thread at a time may use
+/// it; different handles are independent. Its callbacks must not call it.
+#[expect(non_camel_case_types, reason = "the name in C")]
+pub struct vextrap_t {
+    /// The borrow flag refuses a call from inside a callback.
+    engine: RefCell<Engine>,
+    message: Cell<Line>,
+}
+
+thread_local! {
+    /// The message of a call that had no handle to keep it in.
+    static ORPHAN: Cell<Line> = const { Cell::new(Line::EMPTY) };
+}
+
+pub(super) fn status_of(kind: ErrorKind) -> c_int {
+    match kind {
+        ErrorKind::Null => VEXTRAP_ERR_NULL,
+        ErrorKind::Length => VEXTRAP_ERR_LENGTH,
+        ErrorKind::Order => VEXTRAP_ERR_ORDER,
+        ErrorKind::Scalar => VEXTRAP_ERR_SCALAR,
+        ErrorKind::Method => VEXTRAP_ERR_METHOD,
+        ErrorKind::Key => VEXTRAP_ERR_KEY,
+        ErrorKind::Value => VEXTRAP_ERR_VALUE,
+        ErrorKind::NotFinite => VEXTRAP_ERR_NOT_FINITE,
+        ErrorKind::Memory => VEXTRAP_ERR_MEMORY,
+        ErrorKind::State => VEXTRAP_ERR_STATE,
+        ErrorKind::Callback => VEXTRAP_ERR_CALLBACK,
+        ErrorKind::Checkpoint => VEXTRAP_ERR_CHECKPOINT,
+        ErrorKind::Io => VEXTRAP_ERR_IO,
+        ErrorKind::Internal => VEXTRAP_ERR_INTERNAL,
+    }
+}
+
+/// Keeps an error's message for `vextrap_message`, and returns its status.
+pub(super) fn refuse(handle: Option<&vextrap_t>, error: &Error) -> c_int {
+    let line = Line::new(format_args!("{error}"));
+    match handle {
+        Some(handle) => handle.message.set(line),
+        None => ORPHAN.set(line),
+    }
+    status_of(error.kind())
+}
+
+/// Runs `body` on the handle's engine, behind the barriers, and returns the status for C.
+///
+/// # Safety
+/// `acc` is NULL or a live handle.
+pub(super) unsafe fn call(
+    acc: *const vextrap_t,
+    body: impl FnOnce(&mut Engine) -> Result<c_int>,
+) -> c_int {
+    // SAFETY: the caller vouches for the handle, which is only ever shared.
+    let handle = unsafe { acc.as_ref() };
+    let outcome = guarded(|| {
+        let handle = handle.ok_or_else(|| error!(Null, "the handle is NULL"))?;
+        let engine = handle.engine.try_borrow_mut();
+        body(
+            &mut *engine
+                .map_err(|_| error!(State, "the handle is in use: a callback must not call it"))?,
+        )
+    });
+    outcome.unwrap_or_else(|error| {
+        if let Some(handle) = handle.filter(|_| error.kind() == ErrorKind::Internal) {
+            let _ = guarded(|| Ok(handle.engine.try_borrow_mut().map(|mut engine| engine.reset())));
+        }
+        refuse(handle, &error)
+    })
+}
+
+/// `call`, for a body that has no status of its own.
+///
+/// # Safety
+/// As for `call`.
+pub(super) unsafe fn act(
+    acc: *const vextrap_t,
+    body: impl FnOnce(&mut Engine) -> Result<()>,
+) -> c_int {
+    // SAFETY: the caller's promise is passed on.
+    unsafe { call(acc, |engine| body(engine).map(|()| VEXTRAP_OK)) }
+}
+
+/// Creates an accelerator, with all its memory, for iterates of `length` scalars (0 to 2^48; a
+/// complex number counts as one). `order` is at most 256, and 0 means the method's default.
+///
+/// Writes the handle to `*acc`, or NULL on failure, when `vextrap_message(NULL)` gives the cause.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_create(
+    acc: *mut *mut vextrap_t,
+    scalar: c_int,
+    length: i64,
+    method: c_int,
+    order: c_int,
+) -> c_int {
+    let outcome = guarded(|| {
+        // SAFETY: the header asks for a writable pointer.
+        unsafe { give("the pointer for the new handle", acc, std::ptr::null_mut()) }?;
+        barrier::silence_panics();
+        let kind = Kind::from_code(scalar).ok_or_else(|| {
+            error!(Scalar, "the scalar type {scalar} is unknown; it must be between {VEXTRAP_FLOAT} (VEXTRAP_FLOAT) and {VEXTRAP_DOUBLE_COMPLEX} (VEXTRAP_DOUBLE_COMPLEX)")
+        })?;
+        let method = Method::from_code(method).ok_or_else(|| {
+            error!(Method, "the method {method} is unknown; it must be VEXTRAP_SVD_MPE ({VEXTRAP_SVD_MPE}), VEXTRAP_MPE ({VEXTRAP_MPE}), VEXTRAP_RRE ({VEXTRAP_RRE}) or VEXTRAP_ANDERSON ({VEXTRAP_ANDERSON})")
+        })?;
+        let engine = RefCell::new(Engine::new(kind, length.into(), method, order.into())?);
+        let handle = boxed(vextrap_t { engine, message: Cell::new(Line::EMPTY) })?;
+        // SAFETY: as above.
+        unsafe { give("the pointer for the new handle", acc, Box::into_raw(handle)) }
+    });
+    outcome.map_or_else(|error| refuse(None, &error), |()| VEXTRAP_OK)
+}
+
+/// Frees an accelerator and ends its threads. NULL is fine.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_destroy(acc: *mut vextrap_t) {
+    // SAFETY: the header asks for NULL or a live handle.
+    if unsafe { acc.as_ref() }.is_some_and(|handle| handle.engine.try_borrow_mut().is_ok()) {
+        let _ = guarded(|| {
+            // SAFETY: it came from `Box::into_raw`, and no call is using it.
+            drop(unsafe { Box::from_raw(acc) });
+            Ok(())
+        });
+    }
+}
+
+/// Makes the accelerator as new, with its settings and memory kept. The next call takes an x_0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_reset(acc: *mut vextrap_t) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe {
+        act(acc, |engine| {
+            engine.reset();
+            Ok(())
+        })
+    }
+}
+
+/// The next call takes x_0 of a nearby problem, such as the next time step's. Anderson, and RRE with
+/// landmarks, keep what they have learnt of the Jacobian. The counters go on, the delay is not
+/// repeated, and the convergence test starts again.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_next_solve(acc: *mut vextrap_t) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe {
+        act(acc, |engine| {
+            engine.next_solve();
+            Ok(())
+        })
+    }
+}
+
+/// 1 if the last measured residual is within the tolerances, else 0. The estimate plays no part.
+/// With the safeguard on, the step that passes the test leaves x untouched.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_converged(acc: *const vextrap_t) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { call(acc, |engine| Ok(engine.converged().into())) }.max(0)
+}
+
+/// A short description of any status. The text is static.
+#[unsafe(no_mangle)]
+pub extern "C" fn vextrap_status_text(status: c_int) -> *const c_char {
+    let text = match status {
+        VEXTRAP_OK => c"success; x is untouched",
+        VEXTRAP_EXTRAPOLATED => c"x was overwritten with an extrapolate",
+        VEXTRAP_ROLLED_BACK => c"x was rolled back",
+        _ => ErrorKind::ALL
+            .into_iter()
+            .find(|&kind| status_of(kind) == status)
+            .map_or(c"unknown status", ErrorKind::text),
+    };
+    text.as_ptr()
+}
+
+/// The handle's last error, with the offending values; empty if it has had none. For NULL, the last
+/// error on this thread that had no handle. The text lasts until the next error or `vextrap_destroy`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_message(acc: *const vextrap_t) -> *const c_char {
+    // SAFETY: the header asks for NULL or a live handle.
+    let line = unsafe { acc.as_ref() }
+        .map_or_else(|| ORPHAN.with(Cell::as_ptr), |handle| handle.message.as_ptr());
+    // SAFETY: the cell is alive, and only this thread writes it.
+    unsafe { (*line).as_ptr() }
+}
+
+/// The library's version, as "major.minor.patch". The text is static.
+#[unsafe(no_mangle)]
+pub extern "C" fn vextrap_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}

@@ -1,0 +1,291 @@
+//! The calls that take an iterate. They are spelt out for each type because cbindgen does not see
+//! through macros.
+
+use std::ffi::{c_int, c_void};
+
+use super::barrier::items;
+use super::constants::*;
+use super::handle::{call, vextrap_t};
+use crate::Step;
+use crate::accelerator::Engine;
+use crate::error::Result;
+use crate::kernel::{Descriptor, Iterate};
+use crate::scalar::Kind;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Verb {
+    Step,
+    Push,
+    Extrapolate,
+    Reject,
+}
+
+impl Verb {
+    /// # Safety
+    /// The arrays are as the header asks.
+    unsafe fn apply(self, engine: &mut Engine, arrays: Result<&[Descriptor]>) -> Result<c_int> {
+        // SAFETY: the caller's promise is passed on; a push only reads.
+        let x = arrays.map(|arrays| unsafe { Iterate::new(arrays, self != Self::Push) });
+        match self {
+            Self::Step => engine.step(x).map(|step| match step {
+                Step::Untouched => VEXTRAP_OK,
+                Step::Extrapolated => VEXTRAP_EXTRAPOLATED,
+                Step::RolledBack => VEXTRAP_ROLLED_BACK,
+            }),
+            Self::Push => engine.push(x).map(|()| VEXTRAP_OK),
+            Self::Extrapolate => engine.extrapolate(x).map(|()| VEXTRAP_EXTRAPOLATED),
+            Self::Reject => engine.reject(x).map(|()| VEXTRAP_ROLLED_BACK),
+        }
+    }
+
+    /// # Safety
+    /// The handle and the vector are as the header asks.
+    unsafe fn on_vector<T>(
+        self,
+        acc: *mut vextrap_t,
+        code: c_int,
+        x: *const T,
+        length: i64,
+    ) -> c_int {
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            call(acc, |engine| {
+                let kind = Kind::from_code(code).unwrap_or(engine.kind());
+                self.apply(engine, Ok(&[Descriptor::vector(kind, x.cast_mut().cast(), length)]))
+            })
+        }
+    }
+
+    /// # Safety
+    /// The handle and the arrays are as the header asks.
+    unsafe fn on_arrays(
+        self,
+        acc: *mut vextrap_t,
+        arrays: *const Descriptor,
+        count: c_int,
+    ) -> c_int {
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            call(acc, |engine| {
+                self.apply(engine, items("the list of arrays", arrays, count.into()))
+            })
+        }
+    }
+}
+
+/// In place of a scalar type: that of the handle.
+const OWN_TYPE: c_int = 0;
+
+/// The one call in the loop, at its top or its bottom. The first takes x_0; each later one takes f of
+/// what the call before left in x. With warm-up n and order k, call n+k+2 overwrites x with s_{n,k}, and
+/// so does every (n+k+1)-th after it, unless the safeguard decides otherwise. Anderson overwrites x at
+/// every call from the third.
+///
+/// Returns `VEXTRAP_OK`, `VEXTRAP_EXTRAPOLATED`, `VEXTRAP_ROLLED_BACK` or an error.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_step_d(acc: *mut vextrap_t, x: *mut f64, length: i64) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Step.on_vector(acc, VEXTRAP_DOUBLE, x, length) }
+}
+
+/// `vextrap_step_d` for `float`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_step_s(acc: *mut vextrap_t, x: *mut f32, length: i64) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Step.on_vector(acc, VEXTRAP_FLOAT, x, length) }
+}
+
+/// `vextrap_step_d` for `float` complex numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_step_c(acc: *mut vextrap_t, x: *mut c_void, length: i64) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Step.on_vector(acc, VEXTRAP_FLOAT_COMPLEX, x, length) }
+}
+
+/// `vextrap_step_d` for `double` complex numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_step_z(acc: *mut vextrap_t, x: *mut c_void, length: i64) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Step.on_vector(acc, VEXTRAP_DOUBLE_COMPLEX, x, length) }
+}
+
+/// Watches an iterate of a sequence that will not be restarted. x is only read. After n+k+2 iterates the
+/// next window begins.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_push_d(acc: *mut vextrap_t, x: *const f64, length: i64) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Push.on_vector(acc, VEXTRAP_DOUBLE, x, length) }
+}
+
+/// `vextrap_push_d` for `float`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_push_s(acc: *mut vextrap_t, x: *const f32, length: i64) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Push.on_vector(acc, VEXTRAP_FLOAT, x, length) }
+}
+
+/// `vextrap_push_d` for `float` complex numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_push_c(
+    acc: *mut vextrap_t,
+    x: *const c_void,
+    length: i64,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Push.on_vector(acc, VEXTRAP_FLOAT_COMPLEX, x, length) }
+}
+
+/// `vextrap_push_d` for `double` complex numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_push_z(
+    acc: *mut vextrap_t,
+    x: *const c_void,
+    length: i64,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Push.on_vector(acc, VEXTRAP_DOUBLE_COMPLEX, x, length) }
+}
+
+/// Writes s_{n,j} from what was pushed; or the last full window's s_{n,k} while its estimate is smaller;
+/// or, if neither exists, the newest iterate. Pushing can go on. Returns `VEXTRAP_EXTRAPOLATED` or an error.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_extrapolate_d(
+    acc: *mut vextrap_t,
+    s: *mut f64,
+    length: i64,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Extrapolate.on_vector(acc, VEXTRAP_DOUBLE, s, length) }
+}
+
+/// `vextrap_extrapolate_d` for `float`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_extrapolate_s(
+    acc: *mut vextrap_t,
+    s: *mut f32,
+    length: i64,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Extrapolate.on_vector(acc, VEXTRAP_FLOAT, s, length) }
+}
+
+/// `vextrap_extrapolate_d` for `float` complex numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_extrapolate_c(
+    acc: *mut vextrap_t,
+    s: *mut c_void,
+    length: i64,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Extrapolate.on_vector(acc, VEXTRAP_FLOAT_COMPLEX, s, length) }
+}
+
+/// `vextrap_extrapolate_d` for `double` complex numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_extrapolate_z(
+    acc: *mut vextrap_t,
+    s: *mut c_void,
+    length: i64,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Extrapolate.on_vector(acc, VEXTRAP_DOUBLE_COMPLEX, s, length) }
+}
+
+/// Refuses the extrapolate that the last step left in x, an array of the handle's scalar type, and writes
+/// the plain iterate back. Returns `VEXTRAP_ROLLED_BACK`, or `VEXTRAP_ERR_STATE` if the last step left none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_reject(acc: *mut vextrap_t, x: *mut c_void, length: i64) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Reject.on_vector(acc, OWN_TYPE, x, length) }
+}
+
+/// Describes the first `rows` entries of each of `columns` runs that start `leading` entries apart. A
+/// plain vector is `(x, n, 1, n)`. The call that takes the result checks it.
+#[unsafe(no_mangle)]
+pub extern "C" fn vextrap_array_d(
+    x: *mut f64,
+    rows: i64,
+    columns: i64,
+    leading: i64,
+) -> Descriptor {
+    Descriptor::matrix(Kind::Double, x.cast(), rows, columns, leading)
+}
+
+/// `vextrap_array_d` for `float`.
+#[unsafe(no_mangle)]
+pub extern "C" fn vextrap_array_s(
+    x: *mut f32,
+    rows: i64,
+    columns: i64,
+    leading: i64,
+) -> Descriptor {
+    Descriptor::matrix(Kind::Float, x.cast(), rows, columns, leading)
+}
+
+/// `vextrap_array_d` for `float` complex numbers.
+#[unsafe(no_mangle)]
+pub extern "C" fn vextrap_array_c(
+    x: *mut c_void,
+    rows: i64,
+    columns: i64,
+    leading: i64,
+) -> Descriptor {
+    Descriptor::matrix(Kind::FloatComplex, x, rows, columns, leading)
+}
+
+/// `vextrap_array_d` for `double` complex numbers.
+#[unsafe(no_mangle)]
+pub extern "C" fn vextrap_array_z(
+    x: *mut c_void,
+    rows: i64,
+    columns: i64,
+    leading: i64,
+) -> Descriptor {
+    Descriptor::matrix(Kind::DoubleComplex, x, rows, columns, leading)
+}
+
+/// `vextrap_step_d` on `count` arrays that, in this order, make up the iterate. They may move between
+/// calls. The result has the same bits as with one packed array, whose entries the weights and bounds
+/// refer to.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_step_arrays(
+    acc: *mut vextrap_t,
+    arrays: *const Descriptor,
+    count: c_int,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Step.on_arrays(acc, arrays, count) }
+}
+
+/// `vextrap_push_d` on several arrays.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_push_arrays(
+    acc: *mut vextrap_t,
+    arrays: *const Descriptor,
+    count: c_int,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Push.on_arrays(acc, arrays, count) }
+}
+
+/// `vextrap_extrapolate_d` on several arrays.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_extrapolate_arrays(
+    acc: *mut vextrap_t,
+    arrays: *const Descriptor,
+    count: c_int,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Extrapolate.on_arrays(acc, arrays, count) }
+}
+
+/// `vextrap_reject` on several arrays.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_reject_arrays(
+    acc: *mut vextrap_t,
+    arrays: *const Descriptor,
+    count: c_int,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { Verb::Reject.on_arrays(acc, arrays, count) }
+}
