@@ -1,0 +1,65 @@
+//! Checkpoints of format version 1, which every later release must load.
+//!
+//! Beside each lies a text file with two lines: the x that the last call left, and the residual
+//! that the handle had measured.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::cases::{Input, Setup, check};
+use crate::checkpoint::{furnished, load_file, save_file};
+use crate::sys::*;
+
+/// Past two extrapolates and into the next cycle.
+const CALLS: usize = 16;
+
+/// One fixture for each method, and each scalar type at least once.
+fn fixtures() -> impl Iterator<Item = (Setup, Input, PathBuf)> {
+    let scalars = [DOUBLE, FLOAT, FLOAT_COMPLEX, DOUBLE, DOUBLE_COMPLEX];
+    Setup::at(&[3]).into_iter().zip(scalars).map(|(setup, scalar)| {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1");
+        (setup, Input::ring(12).of(scalar), folder.join(setup.name).with_extension("checkpoint"))
+    })
+}
+
+#[test]
+fn version_1_loads_whole_and_goes_on_to_the_limit() {
+    for (setup, input, path) in fixtures() {
+        let notes = fs::read_to_string(path.with_extension("txt")).unwrap();
+        let numbers = |line: &str| line.split(' ').map(|word| word.parse().unwrap()).collect();
+        let notes: Vec<Vec<f64>> = notes.lines().map(numbers).collect();
+        check(&[setup], &[input], |setup, input| {
+            let (acc, model) =
+                (Setup { landmarks: None, ..setup }.handle(input), furnished(setup, input));
+            acc.ok(load_file(&acc, &path));
+            for key in [WARMUP, DELAY, AUTOSCALE] {
+                assert_eq!(acc.int(key), model.int(key), "option {key}");
+            }
+            for key in [RTOL, ATOL, DAMPING] {
+                assert_eq!(acc.real(key), model.real(key), "option {key}");
+            }
+            assert_eq!(acc.int(LANDMARKS) > 0, model.int(LANDMARKS) > 0);
+            assert_eq!((acc.int(STEPS), acc.real(RESIDUAL)), (CALLS as i64, notes[1][0]));
+            // While version 1 is also the one written, this shows that nothing was dropped.
+            assert!(acc.save() == fs::read(&path).unwrap(), "saved again, the bytes differ");
+
+            let trace = input.run_from(&acc, &input.f(&notes[0]), 200);
+            assert!(trace.statuses[..4].contains(&EXTRAPOLATED), "the cycle was not carried on");
+            input.reached(&trace, input.tolerance(1e-10, 1e-5));
+        });
+    }
+}
+
+#[test]
+#[ignore = "overwrites the fixtures, which must never change once version 1 is released"]
+fn write_version_1() {
+    for (setup, input, path) in fixtures() {
+        let acc = furnished(setup, &input);
+        let trace = input.run(&acc, CALLS);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        acc.ok(save_file(&acc, &path));
+        let x: Vec<String> = trace.points[CALLS - 1].iter().map(f64::to_string).collect();
+        let notes = format!("{}\n{}\n", x.join(" "), acc.real(RESIDUAL));
+        fs::write(path.with_extension("txt"), notes).unwrap();
+    }
+}

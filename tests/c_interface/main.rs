@@ -1,0 +1,17 @@
+//! The library as a C caller meets it: through its exported functions alone.
+
+// Links the library, whose C layer has no Rust names.
+use vextrap as _;
+
+mod arrays;
+mod bounds;
+mod cases;
+mod checkpoint;
+mod diagnostics;
+mod fixtures;
+mod handle;
+mod hard_cases;
+mod hostile;
+mod misuse;
+mod ranks;
+mod sys;

@@ -1,0 +1,285 @@
+//! Distributed iterates, with a thread for each rank.
+
+use std::cell::Cell;
+use std::ffi::c_int;
+use std::ops::Range;
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use crate::cases::{Input, Setup, Trace, check, largest};
+use crate::handle::{Handle, parts};
+use crate::sys::*;
+
+/// The number of the library call in which it was sent, and the sender's values.
+type Message = (usize, Vec<f64>);
+
+/// One rank's lines to all ranks, itself included.
+///
+/// A rank sends to all before it listens to any, and its lines close when it ends. So where MPI
+/// would hang, an exchange here fails.
+#[derive(Default)]
+struct Lines {
+    to: Vec<Sender<Message>>,
+    from: Vec<Receiver<Message>>,
+    call: Cell<usize>,
+    sums: Cell<usize>,
+}
+
+impl Lines {
+    /// Every rank's `values`, in the order of the ranks; a barrier.
+    fn gather(&self, values: &[f64]) -> Option<Vec<Vec<f64>>> {
+        for line in &self.to {
+            line.send((self.call.get(), values.to_vec())).ok()?;
+        }
+        let receive = |line: &Receiver<Message>| {
+            let (call, values) = line.recv().ok()?;
+            (call == self.call.get()).then_some(values)
+        };
+        self.from.iter().map(receive).collect()
+    }
+}
+
+unsafe extern "C" fn sum(values: *mut f64, count: c_int, user: Ptr) -> c_int {
+    // SAFETY: `user` is the rank's `Lines`, and the library passes `count` values.
+    let (lines, values) =
+        unsafe { (&*user.cast::<Lines>(), std::slice::from_raw_parts_mut(values, count as usize)) };
+    lines.sums.set(lines.sums.get() + 1);
+    match lines.gather(values) {
+        Some(all) if all.iter().all(|other| other.len() == values.len()) => {
+            for (i, value) in values.iter_mut().enumerate() {
+                *value = all.iter().map(|other| other[i]).sum();
+            }
+            0
+        }
+        _ => 1,
+    }
+}
+
+struct Rank<'a> {
+    index: usize,
+    own: Range<usize>,
+    acc: Handle,
+    lines: &'a Lines,
+}
+
+impl Rank<'_> {
+    /// Makes a collective call on this rank's part of `x`, then shares the parts and statuses.
+    fn call(&self, x: &mut [f64], call: impl FnOnce(&Handle, &mut [f64]) -> c_int) -> c_int {
+        let status = call(&self.acc, &mut x[self.own.clone()]);
+        self.lines.call.set(self.lines.call.get() + 1);
+        let report = [&[f64::from(status)], &x[self.own.clone()]].concat();
+        let all = self.lines.gather(&report).expect("the ranks made unlike numbers of sums");
+        self.lines.call.set(self.lines.call.get() + 1);
+        let statuses: Vec<f64> = all.iter().map(|report| report[0]).collect();
+        assert!(statuses.iter().all(|&s| s == report[0]), "statuses {statuses:?}");
+        let whole: Vec<f64> = all.iter().flat_map(|report| &report[1..]).copied().collect();
+        x.copy_from_slice(&whole);
+        status
+    }
+
+    fn run(&self, input: &Input, x: &[f64], evaluations: usize) -> Trace {
+        input.run_with(x, evaluations, |x| {
+            let status = self.call(x, Handle::step);
+            assert!(status >= OK, "status {status}: {}", self.acc.message());
+            status
+        })
+    }
+}
+
+/// Runs `work` on ranks that own `split` real numbers each.
+fn on_ranks(setup: Setup, input: &Input, split: &[usize], work: impl Fn(&Rank) + Sync) {
+    let mut all: Vec<Lines> = split.iter().map(|_| Lines::default()).collect();
+    for sender in 0..split.len() {
+        for receiver in 0..split.len() {
+            let (to, from) = channel();
+            all[sender].to.push(to);
+            all[receiver].from.push(from);
+        }
+    }
+    let play = |index: usize, lines: Lines| {
+        let first: usize = split[..index].iter().sum();
+        let acc = setup.create(input.scalar, split[index] / parts(input.scalar));
+        let user = (&raw const lines).cast_mut().cast();
+        // SAFETY: `lines` outlives the handle.
+        acc.ok(unsafe { vextrap_set_reduce(acc.raw, Some(sum), user) });
+        work(&Rank { index, own: first..first + split[index], acc, lines: &lines });
+    };
+    std::thread::scope(|scope| {
+        let start = |(index, lines)| scope.spawn(move || play(index, lines));
+        let threads: Vec<_> = all.into_iter().enumerate().map(start).collect();
+        let mut failures = Vec::new();
+        for thread in threads {
+            if let Err(panic) = thread.join() {
+                failures.push(panic.downcast_ref::<String>().cloned());
+            }
+        }
+        assert!(failures.is_empty(), "split {split:?}: {failures:?}");
+    });
+}
+
+fn splits(input: &Input) -> Vec<Vec<usize>> {
+    let (n, one) = (input.start.len(), parts(input.scalar));
+    vec![vec![n, 0], vec![0, n], vec![n - one, one], vec![one, 0, n - one]]
+}
+
+#[test]
+fn ranks_agree_and_follow_the_serial_run() {
+    let inputs = [
+        Input::l(),
+        Input::l().scaled(600),
+        Input::l().scaled(-600),
+        Input::l().of(FLOAT),
+        Input::ring(30).of(DOUBLE_COMPLEX),
+        Input::each("sqrt x", &[0.01, 0.02, 0.9], 1.0, f64::sqrt),
+        Input::diagonal("ranks of unlike size", &[0.5, 0.9], &[1e200, 1e-200]),
+    ];
+    check(&Setup::all(), &inputs, |setup, input| {
+        let serial = setup.run(input, 250);
+        for split in splits(input) {
+            on_ranks(setup, input, &split, |rank| {
+                let trace = rank.run(input, &input.start, 250);
+                input.stays(&trace, 249, input.tolerance(1e-9, 1e-4));
+                if split.contains(&input.start.len()) {
+                    trace.repeats(&serial, 0);
+                }
+                // Later on, the order of a sum may tip a decision.
+                let early = trace.points[..5].iter().zip(&serial.points);
+                let gap = largest(early.map(|(x, y)| (input.error(x) - input.error(y)).abs()));
+                assert!(gap <= input.tolerance(1e-9, 1e-3), "{gap:.1e} from the serial run");
+            });
+        }
+    });
+}
+
+#[test]
+fn a_nan_on_one_rank_reaches_all() {
+    check(&Setup::all(), &[Input::l()], |setup, input| {
+        for split in splits(input) {
+            for evaluations in 1..8 {
+                on_ranks(setup, input, &split, |rank| {
+                    let trace = rank.run(input, &input.start, evaluations);
+                    let mut x = trace.last().to_vec();
+                    x[2] = f64::NAN;
+                    let next = match rank.call(&mut x, Handle::step) {
+                        ERR_NOT_FINITE => trace.last().to_vec(),
+                        ROLLED_BACK => input.f(&x),
+                        status => panic!("status {status} for a NaN"),
+                    };
+                    input.reached(&rank.run(input, &next, 220), 1e-9);
+                });
+            }
+        }
+    });
+}
+
+#[test]
+fn a_wrong_call_on_one_rank_fails_on_all() {
+    check(&Setup::all(), &[Input::ring(6)], |setup, input| {
+        let expected = [ERR_LENGTH, ERR_NULL, ERR_SCALAR];
+        for (evaluations, expected) in (0..9).zip(expected.into_iter().cycle()) {
+            on_ranks(setup, input, &[4, 2], |rank| {
+                let trace = rank.run(input, &input.start, evaluations);
+                let mut x = trace.values.last().unwrap_or(&input.start).clone();
+                let status = rank.call(&mut x, |acc, x| match (rank.index, expected) {
+                    (0, _) => acc.step(x),
+                    (_, ERR_LENGTH) => acc.step(&mut x[1..]),
+                    // SAFETY: the handle is live, and NULL must be refused.
+                    (_, ERR_NULL) => unsafe { vextrap_step_d(acc.raw, std::ptr::null_mut(), 2) },
+                    // SAFETY: the handle is live, and two doubles hold two floats.
+                    _ => unsafe { vextrap_step_s(acc.raw, x.as_mut_ptr().cast(), 2) },
+                });
+                assert_eq!(status, expected, "{}", rank.acc.message());
+                input.reached(&rank.run(input, &x, 300), 1e-9);
+            });
+        }
+    });
+}
+
+#[test]
+fn a_bound_on_one_rank_shortens_the_step_on_all() {
+    let input = Input::each("sqrt x", &[0.01; 3], 1.0, f64::sqrt);
+    check(&Setup::all(), &[input], |setup, input| {
+        on_ranks(setup, input, &[2, 0, 1], |rank| {
+            if rank.index == 2 {
+                rank.acc.ok(rank.acc.set_bounds(&[0.0], &[]));
+            }
+            let trace = rank.run(input, &input.start, 100);
+            for x in &trace.points {
+                assert!(x[2] >= 0.0 && (x[0] - x[2]).abs() <= 1e-12, "x = {x:?}");
+            }
+            input.stays(&trace, 99, 1e-10);
+        });
+    });
+}
+
+#[test]
+fn reject_push_and_extrapolate_are_collective() {
+    check(&Setup::at(&[0]), &[Input::l()], |setup, input| {
+        on_ranks(setup, input, &[1, 0, 2], |rank| {
+            let mut x = input.start.clone();
+            for _ in 0..5 {
+                assert_eq!(rank.call(&mut x, |acc, x| acc.push(x)), OK);
+                x = input.f(&x);
+            }
+            assert_eq!(rank.call(&mut x, Handle::extrapolate), EXTRAPOLATED);
+            assert!(input.error(&x) <= 1e-10, "s = {x:?}");
+
+            rank.acc.reset();
+            let trace = input.run_with(&input.start, 10, |x| match rank.call(x, Handle::step) {
+                EXTRAPOLATED => rank.call(x, Handle::reject),
+                status => status,
+            });
+            assert!(trace.statuses.contains(&ROLLED_BACK));
+            assert!(input.error(trace.last()) > 0.1, "a refused step was kept");
+        });
+    });
+}
+
+#[test]
+fn ranks_that_are_out_of_step_start_afresh() {
+    check(&Setup::at(&[5]), &[Input::ring(30)], |setup, input| {
+        on_ranks(setup, input, &[10, 20], |rank| {
+            let mut x = rank.run(input, &input.start, 3).last().to_vec();
+            if rank.index == 1 {
+                rank.acc.reset();
+            }
+            assert_eq!(rank.call(&mut x, Handle::step), ERR_STATE, "{}", rank.acc.message());
+            input.reached(&rank.run(input, &x, 300), 1e-9);
+        });
+    });
+}
+
+#[test]
+fn a_step_makes_one_sum_and_a_cycle_two_more() {
+    check(&Setup::at(&[1, 5, 0]), &[Input::ring(200)], |setup, input| {
+        on_ranks(setup, input, &[120, 80], |rank| {
+            rank.acc.ok(rank.acc.set_bounds(&[-10.0], &[10.0]));
+            rank.run(input, &input.start, 64);
+            let sums = rank.lines.sums.get() as i64;
+            let most = match setup.method {
+                ANDERSON => 2 * 64,
+                _ => 64 + 2 * rank.acc.int(CYCLES),
+            };
+            assert!((64..=most).contains(&sums), "{sums} sums, of at most {most}");
+        });
+    });
+}
+
+#[test]
+fn a_sum_that_fails_is_reported_and_survived() {
+    unsafe extern "C" fn fail_once(_: *mut f64, _: c_int, user: Ptr) -> c_int {
+        // SAFETY: `user` is the test's countdown.
+        let left = unsafe { &*user.cast::<Cell<i32>>() };
+        c_int::from(left.replace(left.get() - 1) == 0)
+    }
+    check(&Setup::all(), &[Input::ring(6)], |setup, input| {
+        for good_sums in 0..12 {
+            let (left, acc) = (Cell::new(good_sums), setup.handle(input));
+            // SAFETY: `left` outlives the handle.
+            acc.ok(unsafe { vextrap_set_reduce(acc.raw, Some(fail_once), left.as_ptr().cast()) });
+            let trace = input.run_with(&input.start, 300, |x| acc.step(x));
+            let errors: Vec<_> = trace.statuses.iter().filter(|&&status| status < OK).collect();
+            assert_eq!(errors, [&ERR_CALLBACK], "after {good_sums} good sums");
+            input.reached(&trace, 1e-9);
+        }
+    });
+}
