@@ -1,0 +1,38 @@
+# For FetchContent and add_subdirectory. To install the library, use `make install`.
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS Cargo.toml version REGEX "^version = " LIMIT_COUNT 1)
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version}")
+project(vextrap VERSION ${version} LANGUAGES NONE)
+
+if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  message(FATAL_ERROR "This file is for FetchContent and add_subdirectory. "
+                      "To install vextrap, run: make install PREFIX=/some/folder")
+endif()
+
+# Static by default: nothing installs a fetched shared library beside the user's program.
+option(VEXTRAP_STATIC "Link vextrap's static library" ON)
+find_program(VEXTRAP_CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" DOC "Rust's build tool" REQUIRED)
+set(VEXTRAP_INCLUDE_DIR "${PROJECT_SOURCE_DIR}/include" CACHE INTERNAL "vextrap's interfaces")
+
+set(target "${PROJECT_BINARY_DIR}/cargo")
+if(DEFINED ENV{CARGO_TARGET_DIR})
+  get_filename_component(target "$ENV{CARGO_TARGET_DIR}" ABSOLUTE BASE_DIR "${CMAKE_BINARY_DIR}")
+endif()
+set(lib "${PROJECT_BINARY_DIR}/lib")
+set(libraries "${lib}/libvextrap.a" "${lib}/libvextrap.so.${PROJECT_VERSION_MAJOR}")
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*)
+add_custom_command(
+  OUTPUT ${libraries}
+  COMMAND "${VEXTRAP_CARGO}" build --release --locked --target-dir "${target}"
+  COMMAND bash scripts/seal.sh "${target}/release" "${lib}"
+  DEPENDS ${sources} Cargo.toml Cargo.lock build.rs scripts/seal.sh
+  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+  COMMENT "Building vextrap with cargo"
+  VERBATIM)
+add_custom_target(vextrap_cargo DEPENDS ${libraries})
+
+include(packaging/vextrap-targets.cmake)
+_vextrap_add_targets("${lib}" "${VEXTRAP_INCLUDE_DIR}" ${PROJECT_VERSION_MAJOR})
+add_dependencies(vextrap::vextrap vextrap_cargo)

@@ -1,0 +1,77 @@
+# make                     the libraries
+# make demo                a C and a Fortran solver, plain and accelerated
+# make test                all tests
+# make lint                formatting, and warnings in every language
+# make install             into PREFIX, under DESTDIR if that is set
+# make bench-evaluations   evaluations on the suite of problems, beside KINSOL
+# make bench-speed         the time of a step; ROWS="..." chooses what is measured
+# make plots               the figures in docs/
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+
+# Make's own default is f77.
+ifeq ($(origin FC),default)
+FC := gfortran
+endif
+
+SEALED := $(CARGO_TARGET_DIR)/sealed
+ARCHIVE := $(SEALED)/libvextrap.a
+DEMO := $(CARGO_TARGET_DIR)/demo
+SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
+REQUIRE := CARGO='$(CARGO)' scripts/require.sh
+BENCH := $(CARGO) run --release --manifest-path bench/Cargo.toml --
+LINK := $(ARCHIVE) -lpthread -ldl -lm
+
+.PHONY: all demo test lint install clean bench-tools bench-evaluations bench-speed plots
+
+all: $(ARCHIVE)
+
+# Cargo runs only if a source changed, so that `sudo make install` after `make` needs none.
+$(ARCHIVE): $(SOURCES) scripts/seal.sh
+	@$(REQUIRE) cargo cc objcopy
+	$(CARGO) build --release --locked --target-dir $(CARGO_TARGET_DIR)
+	scripts/seal.sh $(CARGO_TARGET_DIR)/release $(SEALED)
+
+install: $(ARCHIVE)
+	DESTDIR="$(DESTDIR)" scripts/install.sh $(SEALED) "$(PREFIX)" "$(LIBDIR)" "$(INCLUDEDIR)"
+
+demo: $(ARCHIVE)
+	@$(REQUIRE) cc $(firstword $(FC))
+	@mkdir -p $(DEMO)
+	$(CC) -O3 -Iinclude examples-c/convection.c $(LINK) -o $(DEMO)/convection-c
+	$(FC) -O3 -J$(DEMO) include/vextrap.f90 examples-fortran/convection.f90 $(LINK) \
+	    -o $(DEMO)/convection-fortran
+	$(DEMO)/convection-c
+	$(DEMO)/convection-fortran
+
+test:
+	@$(REQUIRE) cargo cc c++ objcopy gfortran mpi cmake pkg-config valgrind git
+	$(CARGO) test --workspace --locked --no-fail-fast
+
+lint:
+	@$(REQUIRE) cargo cc c++ gfortran mpi
+	$(CARGO) fmt --all --check
+	$(CARGO) fmt --check --manifest-path bench/Cargo.toml
+	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
+	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
+	$(CARGO) check --locked
+	scripts/lint-native.sh
+
+bench-tools:
+	@$(REQUIRE) cargo cc cmake libclang openblas
+
+bench-evaluations: bench-tools
+	$(BENCH) evaluations
+
+bench-speed: bench-tools
+	$(BENCH) speed $(ROWS)
+
+plots: bench-tools
+	$(BENCH) plots
+
+clean:
+	$(CARGO) clean --target-dir $(CARGO_TARGET_DIR)

@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Compiles the C and Fortran that the project ships, with warnings as errors.
+# The tests do the same for their own programs.
+set -euo pipefail
+shopt -s globstar nullglob
+
+root=$(realpath "$(dirname "$0")/..")
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+# Some warnings come from the optimiser, so checking the syntax is not enough.
+declare -ra strict=(-c -O2 -Wall -Wextra -Werror -I "$root/include")
+
+for source in "$root"/include/*.h "$root"/examples-c/*.c "$root"/src/**/*.c; do
+    mpicc -std=c99 -Wpedantic "${strict[@]}" -x c "$source"
+done
+for header in "$root"/include/*.h; do
+    mpicxx -std=c++11 -Wpedantic -DOMPI_SKIP_MPICXX "${strict[@]}" -x c++ "$header"
+done
+for source in "$root"/include/vextrap{,_mpi}.f90 "$root"/examples-fortran/*.f90; do
+    mpif90 -std=f2018 "${strict[@]}" "$source"
+done
+for source in "$root"/examples-fortran/*.f; do
+    gfortran "${strict[@]}" "$source"
+done

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Usage: seal.sh CARGO_OUTPUT DESTINATION
+# Turns cargo's libraries into the ones that are installed, in which only the API is visible.
+#
+# Cargo's archive exports Rust's run-time library, which clashes with a second Rust archive, and
+# Rust's own cbrt, fmod and so on, which the linker would take in place of the host's libm.
+# Cargo's shared library has no soname, so that it runs from where it was built.
+set -euo pipefail
+
+declare -r from=$1 to=$2
+version=$("$(dirname "$0")/version.sh")
+declare -r soname=libvextrap.so.${version%%.*}
+mkdir -p "$to"
+work=$(mktemp -d "$to/seal.XXXXXX")
+trap 'rm -rf "$work"' EXIT
+
+# What the shared library exports is the API; the archive has internal vextrap_ names too.
+${NM:-nm} --dynamic --defined-only --format=posix "$from/libvextrap.so" |
+    grep -o '^vextrap_[A-Za-z0-9_]*' >"$work/api"
+mapfile -t api <"$work/api"
+
+# Section groups are dissolved: a final link keeps one group of each name, and if that were
+# another Rust archive's, our local symbols would point into a discarded section.
+${LD:-ld} --relocatable --gc-sections --force-group-allocation "${api[@]/#/--undefined=}" \
+    "$from/libvextrap.a" -o "$work/vextrap.o"
+# The embedded bitcode would offer the hidden names again to a link-time optimiser.
+${OBJCOPY:-objcopy} --keep-global-symbols="$work/api" --strip-debug \
+    --remove-section=.llvmbc --remove-section=.llvmcmd "$work/vextrap.o"
+
+${AR:-ar} rcsD "$work/libvextrap.a" "$work/vextrap.o"
+# shellcheck disable=SC2086 # LDFLAGS is a list of words.
+${CC:-cc} -shared ${LDFLAGS:-} -Wl,-soname,"$soname" -Wl,--no-undefined -Wl,-z,relro,-z,now \
+    "$work/vextrap.o" -lpthread -ldl -lm -o "$work/$soname"
+
+# The archive goes last, since build tools take it as the sign that both are there.
+mv "$work/$soname" "$work/libvextrap.a" "$to/"
