@@ -57,10 +57,7 @@ impl Output {
     #[track_caller]
     pub fn of(command: &mut Command) -> Self {
         // Cargo points this at its own folders, where an older libvextrap.so may lie.
-        if !command
-            .get_envs()
-            .any(|(name, _)| name == "LD_LIBRARY_PATH")
-        {
+        if !command.get_envs().any(|(name, _)| name == "LD_LIBRARY_PATH") {
             command.env_remove("LD_LIBRARY_PATH");
         }
         let output = match command.stdin(Stdio::null()).output() {
@@ -155,8 +152,7 @@ impl Build {
 
     /// Adds flags to every compilation and to the link. They override the defaults.
     pub fn flags(mut self, flags: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
-        self.flags
-            .extend(flags.into_iter().map(|flag| flag.as_ref().to_owned()));
+        self.flags.extend(flags.into_iter().map(|flag| flag.as_ref().to_owned()));
         self
     }
 
@@ -224,12 +220,7 @@ impl Program {
 
     /// Prepares one run.
     pub fn run(&self) -> Run<'_> {
-        Run {
-            program: self,
-            launcher: Vec::new(),
-            args: Vec::new(),
-            env: Vec::new(),
-        }
+        Run { program: self, launcher: Vec::new(), args: Vec::new(), env: Vec::new() }
     }
 }
 
@@ -260,8 +251,7 @@ const LOCAL_MPI: [(&str, &str); 6] = [
 impl Run<'_> {
     /// Adds arguments for the program.
     pub fn args(mut self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
-        self.args
-            .extend(args.into_iter().map(|arg| arg.as_ref().to_owned()));
+        self.args.extend(args.into_iter().map(|arg| arg.as_ref().to_owned()));
         self
     }
 
