@@ -23,9 +23,16 @@ mapfile -t api <"$work/api"
 # another Rust archive's, our local symbols would point into a discarded section.
 ${LD:-ld} --relocatable --gc-sections --force-group-allocation "${api[@]/#/--undefined=}" \
     "$from/libvextrap.a" -o "$work/vextrap.o"
-# The embedded bitcode would offer the hidden names again to a link-time optimiser.
-${OBJCOPY:-objcopy} --keep-global-symbols="$work/api" --strip-debug \
+# Embedded bitcode would offer the hidden names again to a link-time optimiser, and it crashes
+# nm and ar where they load an older LLVM's plugin.
+${OBJCOPY:-objcopy} --keep-global-symbols="$work/api" \
     --remove-section=.llvmbc --remove-section=.llvmcmd "$work/vextrap.o"
+
+# The link leaves the imports of dropped code behind, and turns the weak ones among them strong.
+# They would be demanded of a libc that may not have them. objcopy ignores the list unless
+# it has something else to strip.
+${NM:-nm} --undefined-only --format=posix "$work/vextrap.o" | cut -d ' ' -f 1 >"$work/imports"
+${OBJCOPY:-objcopy} --strip-debug --strip-unneeded-symbols="$work/imports" "$work/vextrap.o"
 
 ${AR:-ar} rcsD "$work/libvextrap.a" "$work/vextrap.o"
 # shellcheck disable=SC2086 # LDFLAGS is a list of words.
