@@ -131,7 +131,9 @@ impl Input {
     /// The same numbers for a handle of another type; a complex one takes them in pairs.
     pub fn of(self, scalar: c_int) -> Self {
         let label = ["float", "double", "float complex", "double complex"][scalar as usize - 1];
-        Self { name: format!("{}, {label}", self.name), scalar, ..self }
+        let round = |&x: &f64| if is_single(scalar) { f64::from(x as f32) } else { x };
+        let start = self.start.iter().map(round).collect();
+        Self { name: format!("{}, {label}", self.name), scalar, start, ..self }
     }
 
     /// The same problem in units of 2^`power`.

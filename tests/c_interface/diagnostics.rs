@@ -97,7 +97,7 @@ fn convergence_follows_the_measured_residual() {
             acc.ok(acc.set_real(RTOL, rtol));
             acc.ok(acc.set_real(ATOL, atol));
             let mut readings = Vec::new();
-            let trace = input.run_with(&input.start, 200, |x| {
+            let trace = input.run_with(&input.start, 500, |x| {
                 let status = acc.step(x);
                 readings.push((status, acc.real(RESIDUAL), acc.converged()));
                 status

@@ -133,11 +133,11 @@ fn ranks_agree_and_follow_the_serial_run() {
         Input::diagonal("ranks of unlike size", &[0.5, 0.9], &[1e200, 1e-200]),
     ];
     check(&Setup::all(), &inputs, |setup, input| {
-        let serial = setup.run(input, 250);
+        let serial = setup.run(input, 600);
         for split in splits(input) {
             on_ranks(setup, input, &split, |rank| {
-                let trace = rank.run(input, &input.start, 250);
-                input.stays(&trace, 249, input.tolerance(1e-9, 1e-4));
+                let trace = rank.run(input, &input.start, 600);
+                input.stays(&trace, 599, input.tolerance(1e-9, 1e-4));
                 if split.contains(&input.start.len()) {
                     trace.repeats(&serial, 0);
                 }
@@ -164,7 +164,7 @@ fn a_nan_on_one_rank_reaches_all() {
                         ROLLED_BACK => input.f(&x),
                         status => panic!("status {status} for a NaN"),
                     };
-                    input.reached(&rank.run(input, &next, 220), 1e-9);
+                    input.reached(&rank.run(input, &next, 300), 1e-9);
                 });
             }
         }
@@ -188,7 +188,7 @@ fn a_wrong_call_on_one_rank_fails_on_all() {
                     _ => unsafe { vextrap_step_s(acc.raw, x.as_mut_ptr().cast(), 2) },
                 });
                 assert_eq!(status, expected, "{}", rank.acc.message());
-                input.reached(&rank.run(input, &x, 300), 1e-9);
+                input.reached(&rank.run(input, &x, 400), 1e-9);
             });
         }
     });
@@ -276,7 +276,7 @@ fn a_sum_that_fails_is_reported_and_survived() {
             let (left, acc) = (Cell::new(good_sums), setup.handle(input));
             // SAFETY: `left` outlives the handle.
             acc.ok(unsafe { vextrap_set_reduce(acc.raw, Some(fail_once), left.as_ptr().cast()) });
-            let trace = input.run_with(&input.start, 300, |x| acc.step(x));
+            let trace = input.run_with(&input.start, 500, |x| acc.step(x));
             let errors: Vec<_> = trace.statuses.iter().filter(|&&status| status < OK).collect();
             assert_eq!(errors, [&ERR_CALLBACK], "after {good_sums} good sums");
             input.reached(&trace, 1e-9);

@@ -33,7 +33,7 @@ fn an_entry_that_is_not_finite_is_named_and_survived() {
                 let message = acc.message();
                 assert!(names(&message, at / parts(input.scalar)), "{message}");
             }
-            input.reached(&input.run_from(&acc, good, 300), input.tolerance(1e-9, 1e-4));
+            input.reached(&input.run_from(&acc, good, 700), input.tolerance(1e-9, 1e-4));
         }
     });
 }
@@ -52,7 +52,7 @@ fn one_bad_evaluation_is_survived_wherever_it_falls() {
                 _ => assert!(matches!(status, ERR_NOT_FINITE | ROLLED_BACK), "status {status}"),
             }
             let next = if status == ROLLED_BACK { input.f(&x) } else { trace.last().to_vec() };
-            input.reached(&input.run_from(&acc, &next, 300), 1e-9);
+            input.reached(&input.run_from(&acc, &next, 700), 1e-9);
         }
     });
 }

@@ -51,6 +51,23 @@ fn wild_steps_cost_at_most_three_times_the_plain_iteration() {
 }
 
 #[test]
+fn acceleration_costs_little_where_it_does_not_pay() {
+    // Rates near both 1 and −1 defeat a low order.
+    let inputs = [
+        Input::l(),
+        Input::ring(6),
+        Input::ring(618),
+        Input::ring(76).of(DOUBLE_COMPLEX),
+        Input::diagonal("rates 0.95 and -0.95", &[0.95, -0.95], &[1.0, 2.0]),
+    ];
+    check(&Setup::all(), &inputs, |setup, input| {
+        let plain = input.plain(1000).evaluations(1e-10).expect("a contraction");
+        let count = setup.run(input, 3 * plain).evaluations(1e-10).unwrap_or(3 * plain);
+        assert!(2 * count <= 3 * plain, "{count} evaluations against {plain} plain ones");
+    });
+}
+
+#[test]
 fn a_long_step_that_is_right_is_taken() {
     let slow =
         |start: &[f64]| Input::each("0.999999 x + 1e-6", start, 1.0, |x| 0.999_999 * x + 1e-6);
