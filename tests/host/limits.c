@@ -1,0 +1,50 @@
+/* Run under `ulimit -v 500000`: what does not fit is refused, and what fits still works. */
+#include "host.h"
+
+static void refused(int64_t length, int method, int order, int expected, const char *word)
+{
+    vextrap_t *acc;
+    CHECK(vextrap_create(&acc, VEXTRAP_DOUBLE, length, method, order) == expected);
+    CHECK(acc == NULL && strstr(vextrap_message(NULL), word) != NULL);
+}
+
+/* A setting that needs more memory than is left changes nothing. */
+static void grow_too_far(void)
+{
+    const int64_t n = 8000000;
+    double *x = zeros(n);
+    int64_t value;
+    vextrap_t *acc = create(2, VEXTRAP_DOUBLE, n, 2);
+    run(acc, x, n, 2);
+    CHECK(vextrap_set_int(acc, VEXTRAP_LANDMARKS, 10) == VEXTRAP_ERR_MEMORY);
+    CHECK(vextrap_get_int(acc, VEXTRAP_LANDMARKS, &value) == VEXTRAP_OK && value == 0);
+    double *ballast = zeros(2 * n);
+    CHECK(vextrap_set_weights(acc, ballast, n) == VEXTRAP_ERR_MEMORY);
+    CHECK(vextrap_set_bounds(acc, ballast, NULL, n) == VEXTRAP_ERR_MEMORY);
+    CHECK(vextrap_set_int(acc, VEXTRAP_THREADS, 64) == VEXTRAP_ERR_MEMORY);
+    CHECK(vextrap_get_int(acc, VEXTRAP_THREADS, &value) == VEXTRAP_OK && value == 1);
+    run(acc, x, n, 1);
+    CHECK(vextrap_step_d(acc, x, n) == VEXTRAP_EXTRAPOLATED);
+    vextrap_destroy(acc);
+    free(ballast), free(x);
+}
+
+int main(void)
+{
+    for (int method = VEXTRAP_SVD_MPE; method <= VEXTRAP_ANDERSON; method++) {
+        refused((int64_t)1 << 61, method, 0, VEXTRAP_ERR_LENGTH, "2^48");
+        refused(-1, method, 0, VEXTRAP_ERR_LENGTH, "-1");
+        refused(3, method, -1, VEXTRAP_ERR_ORDER, "256");
+        refused(3, method, 1000000, VEXTRAP_ERR_ORDER, "256");
+        refused((int64_t)1 << 48, method, 256, VEXTRAP_ERR_MEMORY, "limit");
+        /* A length cut to 32 bits would be 3. */
+        refused(((int64_t)1 << 32) + 3, method, 1, VEXTRAP_ERR_MEMORY, "limit");
+        refused(10000000, method, 0, VEXTRAP_ERR_MEMORY, "limit");
+    }
+    /* Together these are many times the limit, so a leak would show. */
+    for (int i = 0; i < 20; i++)
+        vextrap_destroy(create(i % 4, VEXTRAP_DOUBLE, 2000000, 0));
+    grow_too_far();
+    puts("done");
+    return 0;
+}

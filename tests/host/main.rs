@@ -1,0 +1,50 @@
+//! The library as a guest in a C program. Each program checks for itself, then prints `done`.
+
+#[path = "../native/mod.rs"]
+mod native;
+
+use native::{Build, Program};
+
+fn compile(name: &str, flags: &[&str]) -> Program {
+    Build::new([format!("tests/host/{name}")]).flags(flags).compile()
+}
+
+const DONE: &str = "done\n";
+
+#[test]
+fn the_floating_point_environment_is_ignored_and_left_as_found() {
+    assert_eq!(compile("floating_point.c", &["-frounding-math"]).run().stdout(), DONE);
+}
+
+#[test]
+fn what_is_beyond_a_memory_limit_is_refused() {
+    assert_eq!(compile("limits.c", &[]).run().ulimit("-v 500000").stdout(), DONE);
+}
+
+#[test]
+fn threads_are_opt_in_and_survive_a_fork() {
+    assert_eq!(compile("threads.c", &["-pthread"]).run().stdout(), DONE);
+}
+
+#[test]
+fn a_failed_write_keeps_the_last_good_checkpoint() {
+    assert_eq!(compile("full_disk.c", &[]).run().stdout(), DONE);
+}
+
+#[test]
+fn nothing_is_printed_unless_the_log_is_on() {
+    let program = compile("quiet.c", &[]);
+    let quiet = program.run().output().success();
+    assert_eq!(quiet.stdout + &quiet.stderr, "");
+    let logging = program.run().args(["log"]).output().success();
+    assert_eq!(logging.stdout, "");
+    let lines: Vec<&str> = logging.stderr.lines().collect();
+    assert!(lines.len() >= 5 && lines.iter().all(|line| line.contains("vextrap")), "{lines:#?}");
+}
+
+#[test]
+fn the_header_is_c99_and_cpp11() {
+    for name in ["header.c", "header.cpp"] {
+        assert_eq!(compile(name, &["-pedantic-errors", "-Wshadow"]).run().stdout(), DONE);
+    }
+}

@@ -1,0 +1,131 @@
+/* Threads are started only on request, and sit well with the host's threads and forks. */
+#define _POSIX_C_SOURCE 200809L
+#include <pthread.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "host.h"
+
+enum { N = 200000 };
+
+static int threads(void)
+{
+    char line[256];
+    int count = 0;
+    FILE *status = fopen("/proc/self/status", "r");
+    CHECK(status != NULL);
+    while (fgets(line, sizeof line, status) && sscanf(line, "Threads: %d", &count) != 1)
+        continue;
+    fclose(status);
+    return count;
+}
+
+/* A thread that was told to end takes a moment to go. */
+static void wait_for_one_thread(void)
+{
+    const struct timespec pause = {0, 10000000};
+    for (int tries = 0; threads() > 1 && tries < 3000; tries++)
+        nanosleep(&pause, NULL);
+    CHECK(threads() == 1);
+}
+
+static void start_only_on_request(void)
+{
+    double *x = zeros(N);
+    for (int variant = 0; variant < VARIANTS; variant++) {
+        vextrap_t *acc = create(variant, VEXTRAP_DOUBLE, N, 3);
+        run(acc, x, N, 6);
+        CHECK(threads() == 1);
+        CHECK(vextrap_set_int(acc, VEXTRAP_THREADS, 3) == VEXTRAP_OK);
+        run(acc, x, N, 2);
+        CHECK(threads() > 1 && threads() <= 4);
+        if (variant % 2 == 0) {
+            CHECK(vextrap_set_int(acc, VEXTRAP_THREADS, 1) == VEXTRAP_OK);
+            wait_for_one_thread();
+        }
+        vextrap_destroy(acc);
+        wait_for_one_thread();
+    }
+    free(x);
+}
+
+/* The child has the handle but none of its threads. */
+static void fork_with_a_threaded_handle(void)
+{
+    double *x = zeros(N), *expected = zeros(N);
+    vextrap_t *serial = create(0, VEXTRAP_DOUBLE, N, 3), *acc = create(0, VEXTRAP_DOUBLE, N, 3);
+    run(serial, expected, N, 12);
+    CHECK(vextrap_set_int(acc, VEXTRAP_THREADS, 2) == VEXTRAP_OK);
+    run(acc, x, N, 3);
+    for (int use = 0; use < 3; use++) {
+        int status;
+        const pid_t child = fork();
+        CHECK(child >= 0);
+        if (child == 0) {
+            alarm(60);
+            if (use == 2)
+                CHECK(vextrap_set_int(acc, VEXTRAP_THREADS, 3) == VEXTRAP_OK);
+            if (use > 0) {
+                run(acc, x, N, 9);
+                CHECK(memcmp(x, expected, N * sizeof *x) == 0);
+            }
+            vextrap_destroy(acc);
+            _exit(0);
+        }
+        CHECK(waitpid(child, &status, 0) == child && WIFEXITED(status) && WEXITSTATUS(status) == 0);
+    }
+    run(acc, x, N, 9);
+    CHECK(memcmp(x, expected, N * sizeof *x) == 0);
+    vextrap_destroy(acc), vextrap_destroy(serial);
+    free(x), free(expected);
+}
+
+struct job {
+    int variant, order;
+    double x[2000];
+};
+
+static void *work(void *argument)
+{
+    struct job *job = argument;
+    char number[16];
+    vextrap_t *acc = create(job->variant, VEXTRAP_DOUBLE, COUNT(job->x), 5), *none;
+    sprintf(number, "%d", job->order);
+    for (int i = 0; i < 200; i++) {
+        /* Each thread must read its own message. */
+        CHECK(vextrap_create(&none, VEXTRAP_DOUBLE, 3, VEXTRAP_MPE, job->order) == VEXTRAP_ERR_ORDER);
+        run(acc, job->x, COUNT(job->x), 1);
+        CHECK(strstr(vextrap_message(NULL), number) != NULL);
+    }
+    vextrap_destroy(acc);
+    return NULL;
+}
+
+static void two_handles_on_two_threads(void)
+{
+    static struct job alone[2] = {{0, 777, {0}}, {3, 888, {0}}}, together[2];
+    pthread_t thread[2];
+    memcpy(together, alone, sizeof alone);
+    for (int i = 0; i < 2; i++)
+        work(alone + i);
+    /* Hosts give their threads small stacks. */
+    pthread_attr_t small;
+    CHECK(pthread_attr_init(&small) == 0 && pthread_attr_setstacksize(&small, 256 << 10) == 0);
+    for (int i = 0; i < 2; i++)
+        CHECK(pthread_create(thread + i, &small, work, together + i) == 0);
+    for (int i = 0; i < 2; i++) {
+        CHECK(pthread_join(thread[i], NULL) == 0);
+        CHECK(solved(together[i].x, COUNT(together[i].x)));
+        CHECK(memcmp(together[i].x, alone[i].x, sizeof alone[i].x) == 0);
+    }
+}
+
+int main(void)
+{
+    start_only_on_request();
+    fork_with_a_threaded_handle();
+    two_handles_on_two_threads();
+    puts("done");
+    return 0;
+}
