@@ -1,1 +1,13 @@
+//! What Fortran links against besides the C interface: the Fortran 77 subroutines, and the table
+//! of ids behind the Fortran 2018 module. None of it is in `vextrap.h`; see `docs/fortran.md`.
 
+/// cbindgen:ignore
+mod arguments;
+/// cbindgen:ignore
+mod module;
+/// cbindgen:ignore
+mod session;
+/// cbindgen:ignore
+mod subroutines;
+/// cbindgen:ignore
+mod table;

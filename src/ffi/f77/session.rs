@@ -1,0 +1,209 @@
+//! What a Fortran 77 handle stands for: a C handle, and what was declared about its arrays.
+//!
+//! This code runs outside the C layer's barriers, so it does no floating-point arithmetic, cannot
+//! panic, and allocates only where failure can be reported.
+
+use std::cell::Cell;
+use std::ffi::{CStr, c_int, c_void};
+use std::ptr::null_mut;
+
+use super::arguments::{Integer, Local, Text, Width};
+use super::table::Table;
+use crate::error::{Error, error};
+use crate::ffi::barrier::boxed;
+use crate::ffi::constants::*;
+use crate::ffi::handle::{self, vextrap_create, vextrap_destroy, vextrap_message, vextrap_t};
+use crate::ffi::iterate::{vextrap_reject_arrays, vextrap_step_arrays};
+use crate::ffi::settings::vextrap_set_reduce;
+use crate::kernel::Descriptor;
+
+/// The most arrays that one step takes.
+const MAX_ARRAYS: usize = 8;
+
+static SESSIONS: Table = Table::new();
+
+/// `SUBROUTINE SUM(VALUES, N, COMM, IERR)`.
+pub(super) type Sum = unsafe extern "C" fn(*mut f64, Integer, Integer, Integer);
+
+/// The live part of an array of up to three dimensions. Strides are in bytes.
+#[derive(Clone, Copy)]
+struct Shape {
+    extent: [i64; 3],
+    stride: [i64; 3],
+}
+
+/// Fields change through cells, since the reduce callback reads the session during a step.
+pub(super) struct Session {
+    pub(super) acc: *mut vextrap_t,
+    pub(super) width: Width,
+    scalar: c_int,
+    length: i64,
+    shapes: [Cell<Option<Shape>>; MAX_ARRAYS],
+    /// Whether the next step is a rejection.
+    rejecting: Cell<bool>,
+    sum: Cell<Option<(Sum, i64)>>,
+}
+
+impl Session {
+    /// Makes an accelerator and returns its id, or the status of the failure.
+    pub(super) fn create(
+        width: Width,
+        scalar: c_int,
+        length: i64,
+        method: c_int,
+        order: c_int,
+    ) -> Result<i64, c_int> {
+        let mut acc = null_mut();
+        // SAFETY: `acc` is a place for the handle.
+        let status = unsafe { vextrap_create(&mut acc, scalar, length, method, order) };
+        if status < 0 {
+            return Err(status);
+        }
+        let session = boxed(Self {
+            acc,
+            width,
+            scalar,
+            length,
+            shapes: Default::default(),
+            rejecting: Cell::new(false),
+            sum: Cell::new(None),
+        });
+        let place = Box::into_raw(session.map_err(|error| handle::refuse(None, &error))?);
+        SESSIONS.insert(place.cast()).ok_or_else(|| {
+            // SAFETY: it came from a box above, and the table did not keep it.
+            drop(unsafe { Box::from_raw(place) });
+            handle::refuse(None, &error!(Memory, "no memory for a Fortran 77 handle"))
+        })
+    }
+
+    pub(super) fn destroy(id: i64) {
+        let session = SESSIONS.remove(id).cast::<Self>();
+        if !session.is_null() {
+            // SAFETY: `create` made this box, and the table gives it up once.
+            drop(unsafe { Box::from_raw(session) });
+        }
+    }
+
+    /// Runs `body` on the session of `id`, and stores its status in `ierr`.
+    pub(super) fn run(id: i64, ierr: Integer, body: impl FnOnce(&Self) -> c_int) {
+        // SAFETY: the table holds only live sessions, and one thread at a time uses a handle.
+        match unsafe { SESSIONS.find(id).cast::<Self>().as_ref() } {
+            Some(session) => ierr.set(session.width, body(session).into()),
+            None => {
+                let error = error!(
+                    Null,
+                    "the handle {id} is unknown: it was never created, was destroyed, or lacks a SAVE"
+                );
+                // The width is unknown too, and four bytes are safe to write.
+                ierr.set(Width::Four, handle::refuse(None, &error).into())
+            }
+        };
+    }
+
+    /// Keeps the message of an error that this layer found, and returns its status.
+    pub(super) fn refuse(&self, error: Error) -> c_int {
+        // SAFETY: the session owns a live handle.
+        handle::refuse(unsafe { self.acc.as_ref() }, &error)
+    }
+
+    /// The last message of `id`; if that is unknown, this thread's last that had no handle.
+    ///
+    /// # Safety
+    /// `length` is the hidden argument that belongs to `text`.
+    pub(super) unsafe fn message(id: i64, text: Text, length: usize) {
+        // SAFETY: the table holds only live sessions, a message is a C string for a live and for a
+        // null handle, and the caller vouches for the text.
+        unsafe {
+            let acc = SESSIONS.find(id).cast::<Self>().as_ref().map_or(null_mut(), |s| s.acc);
+            text.write(length, CStr::from_ptr(vextrap_message(acc)).to_bytes());
+        }
+    }
+
+    /// Declares that array `number`, from 1, is `A(ld1, ld2, *)` with `extent` entries live.
+    pub(super) fn declare(&self, number: i64, extent: [i64; 3], [ld1, ld2]: [i64; 2]) -> c_int {
+        let index = usize::try_from(number.wrapping_sub(1)).ok();
+        let Some(place) = index.and_then(|index| self.shapes.get(index)) else {
+            return self.refuse(error!(Value, "array number {number} is not in 1 to {MAX_ARRAYS}"));
+        };
+        let [n1, n2, n3] = extent;
+        let entry = self.entry_bytes();
+        let column = entry.checked_mul(ld1);
+        let plane = column.and_then(|column| column.checked_mul(ld2));
+        let inside = (0..=ld1).contains(&n1) && (0..=ld2).contains(&n2) && n3 >= 0;
+        let (true, Some(column), Some(plane)) = (inside, column, plane) else {
+            return self.refuse(error!(
+                Length,
+                "array {number}: {n1} x {n2} x {n3} entries do not fit A({ld1}, {ld2}, *)"
+            ));
+        };
+        let stride = [entry, column, plane];
+        place.set(Some(Shape { extent, stride }));
+        VEXTRAP_OK
+    }
+
+    fn entry_bytes(&self) -> i64 {
+        match self.scalar {
+            VEXTRAP_FLOAT => 4,
+            VEXTRAP_DOUBLE_COMPLEX => 16,
+            _ => 8,
+        }
+    }
+
+    pub(super) fn set_rejecting(&self, rejecting: bool) {
+        self.rejecting.set(rejecting);
+    }
+
+    /// Every check is left to the C layer, so that under MPI a bad call is still collective.
+    ///
+    /// # Safety
+    /// Each address is that of an array of the handle's type and of the declared shape.
+    pub(super) unsafe fn step<const N: usize>(&self, addresses: [*mut c_void; N]) -> c_int {
+        let mut shape = Shape { extent: [self.length, 1, 1], stride: [self.entry_bytes(), 0, 0] };
+        let mut declared = self.shapes.iter().map(Cell::get);
+        let arrays = addresses.map(|data| {
+            shape = declared.next().flatten().unwrap_or(shape);
+            let padded = |three: [i64; 3]| std::array::from_fn(|d| *three.get(d).unwrap_or(&0));
+            Descriptor {
+                data,
+                scalar: self.scalar,
+                rank: 3,
+                extent: padded(shape.extent),
+                stride: padded(shape.stride),
+            }
+        });
+        let verb = match self.rejecting.take() {
+            true => vextrap_reject_arrays,
+            false => vextrap_step_arrays,
+        };
+        // SAFETY: the handle is live, and the caller vouches for the arrays.
+        unsafe { verb(self.acc, arrays.as_ptr(), N as c_int) }
+    }
+
+    /// # Safety
+    /// `sum` is a subroutine with the arguments of [`Sum`].
+    pub(super) unsafe fn set_reduce(&self, sum: Sum, comm: i64) -> c_int {
+        self.sum.set(Some((sum, comm)));
+        let user = std::ptr::from_ref(self).cast_mut().cast();
+        // SAFETY: the session is boxed and outlives its C handle, so `user` stays valid.
+        unsafe { vextrap_set_reduce(self.acc, Some(call_sum), user) }
+    }
+}
+
+unsafe extern "C" fn call_sum(values: *mut f64, count: c_int, user: *mut c_void) -> c_int {
+    // SAFETY: `set_reduce` passed the session as `user`.
+    let session = unsafe { &*user.cast::<Session>() };
+    let Some((sum, comm)) = session.sum.get() else {
+        return 1;
+    };
+    let [mut n, mut comm, mut ierr] = [count.into(), comm, 0].map(|i| Local::new(session.width, i));
+    // SAFETY: `values` has `count` entries, and the three integers outlive the call.
+    unsafe { sum(values, n.argument(), comm.argument(), ierr.argument()) };
+    ierr.argument().narrow(session.width)
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        // SAFETY: the session owns its handle.
+        unsafe { vextrap_destroy(self.acc) }
+    }
+}
