@@ -1,0 +1,94 @@
+//! The programs of `examples-fortran/`, held to known solutions.
+
+use crate::native::{Build, Program};
+use crate::{ALLOW_UNUSED_CONSTANTS, MODULE, MPI_HELPER, TRAPS};
+
+/// One run's line of an example's table.
+#[derive(Debug)]
+struct Row {
+    evaluations: u32,
+    error: f64,
+}
+
+#[track_caller]
+fn row(table: &str, name: &str) -> Row {
+    let line = table.lines().find_map(|line| line.strip_prefix(name));
+    let fields: Vec<_> = line.unwrap_or_default().split_whitespace().collect();
+    let [evaluations, _seconds, error] = fields[..] else {
+        panic!("no row for {name} in\n{table}");
+    };
+    Row { evaluations: evaluations.parse().unwrap(), error: error.parse().unwrap() }
+}
+
+fn is_clean_and_checks_its_size(program: &Program, small: &str) {
+    program.run().args([small]).valgrind().stdout();
+    for size in ["0", "many", "99999"] {
+        let output = program.run().args([size]).output();
+        assert_eq!(output.code, Some(1), "{output:#?}");
+        assert!(output.stderr.contains("usage"), "{output:#?}");
+    }
+}
+
+#[test]
+fn convection() {
+    let build = Build::new([MODULE, "examples-fortran/convection.f90"]);
+    let program = build.flags([TRAPS]).compile();
+    let table = program.run().stdout();
+    for (sweep, plain_count, most) in [("Jacobi", 16_622, 1_100), ("Gauss-Seidel", 8_589, 800)] {
+        let plain = row(&table, &format!("{sweep}, plain"));
+        let accelerated = row(&table, &format!("{sweep}, SVD-MPE"));
+        assert!(plain.evaluations.abs_diff(plain_count) < 20, "{table}");
+        assert!(accelerated.evaluations < most, "{table}");
+        // The discrete solution is this far from the exact one.
+        for run in [plain, accelerated] {
+            assert!((run.error - 5.5747e-5).abs() < 2e-8, "{table}");
+        }
+    }
+    is_clean_and_checks_its_size(&program, "20");
+}
+
+#[test]
+fn eddy_currents() {
+    let build = Build::new([MODULE, "examples-fortran/eddy_currents.f90"]);
+    let program = build.flags(["-O1", TRAPS]).compile();
+    let table = program.run().args(["40"]).stdout();
+    let plain = row(&table, "plain");
+    assert!(plain.error < 1e-8, "{table}");
+    for method in ["SVD-MPE", "Anderson"] {
+        let run = row(&table, method);
+        assert!(5 * run.evaluations < plain.evaluations, "{table}");
+        assert!(run.error < 1e-8, "{table}");
+    }
+    is_clean_and_checks_its_size(&program, "8");
+}
+
+#[test]
+fn cavity() {
+    let build = Build::new(["examples-fortran/cavity.f"]);
+    let program = build.flags([TRAPS, ALLOW_UNUSED_CONSTANTS]).compile();
+    let table = program.run().stdout();
+    let (plain, accelerated) = (row(&table, "plain"), row(&table, "SVD-MPE"));
+    assert!(plain.evaluations.abs_diff(4_773) < 10, "{table}");
+    assert!(3 * accelerated.evaluations < plain.evaluations, "{table}");
+    assert!(plain.error < 1e-7 && accelerated.error < 1e-7, "{table}");
+    let mean: f64 = table.split_whitespace().last().unwrap().parse().unwrap();
+    assert!((mean + 0.517_015_67).abs() < 1e-6, "{table}");
+    is_clean_and_checks_its_size(&program, "21");
+}
+
+#[test]
+fn mpi_jacobi() {
+    let build = Build::new([MODULE, MPI_HELPER, "examples-fortran/mpi_jacobi.f90"]);
+    let program = build.mpi().flags(["-O1"]).compile();
+    let tables = [1, 2, 3, 4].map(|ranks| program.run().args(["22"]).ranks(ranks).stdout());
+    let (serial_plain, serial) = (row(&tables[0], "plain"), row(&tables[0], "SVD-MPE"));
+    assert!(5 * serial.evaluations < serial_plain.evaluations);
+    for table in &tables {
+        let (plain, accelerated) = (row(table, "plain"), row(table, "SVD-MPE"));
+        assert_eq!(plain.evaluations, serial_plain.evaluations, "{table}");
+        assert!(plain.error < 1e-9 && accelerated.error < 1e-9, "{table}");
+        // Sums in another order round differently, which can move the count by a cycle or two.
+        let drift = accelerated.evaluations.abs_diff(serial.evaluations);
+        assert!(drift <= 42, "{}{table}", tables[0]);
+    }
+}

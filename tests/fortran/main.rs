@@ -1,0 +1,15 @@
+//! The Fortran 2018 module, the Fortran 77 subroutines, the MPI helper and the Fortran examples.
+
+#[path = "../native/mod.rs"]
+mod native;
+
+mod examples;
+mod header;
+mod interfaces;
+
+const MODULE: &str = "include/vextrap.f90";
+const MPI_HELPER: &str = "include/vextrap_mpi.f90";
+const TRAPS: &str = "-ffpe-trap=invalid,zero,overflow";
+
+/// `-Wextra` objects to each constant of an include file that a routine does not use.
+const ALLOW_UNUSED_CONSTANTS: &str = "-Wno-unused-parameter";
