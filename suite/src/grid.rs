@@ -41,8 +41,6 @@ pub(crate) fn for_each_point(side: usize, mut visit: impl FnMut(usize, (usize, u
 pub(crate) fn sample(side: usize, g: impl Fn(f64, f64) -> f64) -> Vec<f64> {
     let h = 1.0 / (side + 1) as f64;
     let mut values = Vec::with_capacity(side * side);
-    for_each_point(side, |_, (i, j)| {
-        values.push(g((i + 1) as f64 * h, (j + 1) as f64 * h))
-    });
+    for_each_point(side, |_, (i, j)| values.push(g((i + 1) as f64 * h, (j + 1) as f64 * h)));
     values
 }

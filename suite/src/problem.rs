@@ -28,13 +28,7 @@ impl Problem {
         x0: Vec<f64>,
         map: impl Fn(&[f64], &mut [f64]) + 'static,
     ) -> Self {
-        Self {
-            name,
-            x0,
-            map: Box::new(map),
-            reference: None,
-            counts: None,
-        }
+        Self { name, x0, map: Box::new(map), reference: None, counts: None }
     }
 
     /// States that `summary` of the solution is `values`.
@@ -44,15 +38,9 @@ impl Problem {
         values: &[f64],
         tolerance: f64,
     ) -> Self {
-        let reference = Reference {
-            summary: Box::new(summary),
-            values: values.to_vec(),
-            tolerance,
-        };
-        Self {
-            reference: Some(reference),
-            ..self
-        }
+        let reference =
+            Reference { summary: Box::new(summary), values: values.to_vec(), tolerance };
+        Self { reference: Some(reference), ..self }
     }
 
     /// States the mean of the solution's entries.
@@ -136,21 +124,12 @@ pub fn solve(problem: &Problem, limit: usize, mut accelerate: impl FnMut(&mut [f
         converged = residual <= TOLERANCE * residuals[0];
         std::mem::swap(&mut x, &mut next);
     }
-    Run {
-        evaluations: residuals.len(),
-        converged,
-        x,
-        residuals,
-    }
+    Run { evaluations: residuals.len(), converged, x, residuals }
 }
 
 /// ‖a − b‖₂.
 pub fn distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter()
-        .zip(b)
-        .map(|(a, b)| (a - b) * (a - b))
-        .sum::<f64>()
-        .sqrt()
+    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
 }
 
 /// The geometric mean, by which ratios of counts are averaged over problems.

@@ -13,10 +13,7 @@ pub(super) fn queue_control() -> Problem {
     const RATES_AND_COSTS: [(f64, f64); 3] = [(0.2, 0.0), (0.4, 10.0), (0.6, 40.0)];
     Problem::new("queue-control", vec![0.0; STATES], |v, next| {
         for (i, next) in next.iter_mut().enumerate() {
-            let (up, down) = (
-                v[(i + 1).min(STATES - 1)] - v[i],
-                v[i.saturating_sub(1)] - v[i],
-            );
+            let (up, down) = (v[(i + 1).min(STATES - 1)] - v[i], v[i.saturating_sub(1)] - v[i]);
             let choices = RATES_AND_COSTS
                 .map(|(rate, cost)| i as f64 + cost + 0.998 * (v[i] + ARRIVAL * up + rate * down));
             *next = choices[0].min(choices[1]).min(choices[2]);

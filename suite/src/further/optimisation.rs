@@ -30,9 +30,8 @@ pub(super) fn admm() -> Problem {
     const WEIGHT: f64 = 2.0;
     const PENALTY: f64 = 2.0;
     let mut random = Random::new(3);
-    let noisy: Vec<f64> = (0..N)
-        .map(|i| [0.0, 2.0, -1.0, 1.0, 0.0][5 * i / N] + 0.3 * random.normal())
-        .collect();
+    let noisy: Vec<f64> =
+        (0..N).map(|i| [0.0, 2.0, -1.0, 1.0, 0.0][5 * i / N] + 0.3 * random.normal()).collect();
     Problem::new("admm", vec![0.0; 2 * (N + 1)], move |state, next| {
         let (z, u) = state.split_at(N + 1);
         let pull = |i: usize| PENALTY * (z[i] - u[i]);
@@ -47,11 +46,7 @@ pub(super) fn admm() -> Problem {
             next[N + 1 + i] = shifted - next[i];
         }
     })
-    .with_reference(
-        |state| root_mean_square(&state[..=N]),
-        &[0.254_959_46],
-        1e-6,
-    )
+    .with_reference(|state| root_mean_square(&state[..=N]), &[0.254_959_46], 1e-6)
 }
 
 /// Alternating least squares for a noisy tensor of rank 3 with nearly collinear factors.
@@ -66,9 +61,7 @@ pub(super) fn als() -> Problem {
     let tensor = &truth[0] * khatri_rao(&truth[1], &truth[2]).transpose() + noise;
     // Unfolding m has index m down its rows, and the next two in cyclic order along its columns.
     let rotate = |t: &DMatrix<f64>| {
-        DMatrix::from_fn(SIDE, SIDE * SIDE, |j, ki| {
-            t[(ki % SIDE, j * SIDE + ki / SIDE)]
-        })
+        DMatrix::from_fn(SIDE, SIDE * SIDE, |j, ki| t[(ki % SIDE, j * SIDE + ki / SIDE)])
     };
     let unfoldings = [tensor.clone(), rotate(&tensor), rotate(&rotate(&tensor))];
     let factors = |x: &[f64]| {
@@ -123,7 +116,5 @@ fn squared_norm(a: &DMatrix<f64>) -> f64 {
 /// The Kronecker products of matching columns.
 fn khatri_rao(a: &DMatrix<f64>, b: &DMatrix<f64>) -> DMatrix<f64> {
     let rows = b.nrows();
-    DMatrix::from_fn(a.nrows() * rows, a.ncols(), |i, r| {
-        a[(i / rows, r)] * b[(i % rows, r)]
-    })
+    DMatrix::from_fn(a.nrows() * rows, a.ncols(), |i, r| a[(i / rows, r)] * b[(i % rows, r)])
 }

@@ -107,12 +107,10 @@ pub(super) fn ornstein_zernike() -> Problem {
     let r = move |i: usize| (i + 1) as f64 * dr;
     let k = move |j: usize| (j + 1) as f64 * dk;
     let core = (0..N).take_while(|&i| r(i) < 1.0).count();
-    let forward = DMatrix::from_fn(N, core, |j, i| {
-        4.0 * PI * dr * r(i) * (k(j) * r(i)).sin() / k(j)
-    });
-    let backward = DMatrix::from_fn(N, N, |i, j| {
-        dk * k(j) * (k(j) * r(i)).sin() / (2.0 * PI * PI * r(i))
-    });
+    let forward =
+        DMatrix::from_fn(N, core, |j, i| 4.0 * PI * dr * r(i) * (k(j) * r(i)).sin() / k(j));
+    let backward =
+        DMatrix::from_fn(N, N, |i, j| dk * k(j) * (k(j) * r(i)).sin() / (2.0 * PI * PI * r(i)));
     Problem::new("ornstein-zernike", vec![0.0; N], move |gamma, next| {
         let direct = &forward * DVector::from_fn(core, |i, _| -1.0 - gamma[i]);
         let output = &backward * direct.map(|c| density * c * c / (1.0 - density * c));

@@ -39,9 +39,7 @@ pub(super) fn gaussian_mixture() -> Problem {
 /// The iterate is the logarithm of the column scaling, which is fixed only up to a constant.
 pub(super) fn sinkhorn() -> Problem {
     const N: usize = 64;
-    let kernel = DMatrix::from_fn(N, N, |i, j| {
-        (-(point(i, N) - point(j, N)).powi(2) / 2e-3).exp()
-    });
+    let kernel = DMatrix::from_fn(N, N, |i, j| (-(point(i, N) - point(j, N)).powi(2) / 2e-3).exp());
     let density = |shape: fn(f64) -> f64| {
         let values = DVector::from_fn(N, |i, _| 0.1 + shape(point(i, N)));
         &values / values.sum()

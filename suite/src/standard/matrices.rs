@@ -40,23 +40,16 @@ pub(super) fn harvard500() -> Option<Problem> {
     for (from, to, ()) in links.triplet_iter() {
         targets[from].push(to);
     }
-    let problem = Problem::new(
-        "harvard500",
-        vec![uniform; links.nrows()],
-        move |x, next| {
-            let pages = || x.iter().zip(&targets);
-            let dangling: f64 = pages()
-                .filter(|(_, to)| to.is_empty())
-                .map(|(rank, _)| rank)
-                .sum();
-            next.fill((ALPHA * dangling + 1.0 - ALPHA) * uniform);
-            for (rank, to) in pages() {
-                for &page in to {
-                    next[page] += ALPHA * rank / to.len() as f64;
-                }
+    let problem = Problem::new("harvard500", vec![uniform; links.nrows()], move |x, next| {
+        let pages = || x.iter().zip(&targets);
+        let dangling: f64 = pages().filter(|(_, to)| to.is_empty()).map(|(rank, _)| rank).sum();
+        next.fill((ALPHA * dangling + 1.0 - ALPHA) * uniform);
+        for (rank, to) in pages() {
+            for &page in to {
+                next[page] += ALPHA * rank / to.len() as f64;
             }
-        },
-    );
+        }
+    });
     Some(problem.with_reference(|x| vec![x[0]], &[0.069_922], 1e-5))
 }
 

@@ -37,29 +37,13 @@ pub fn problems() -> Vec<Problem> {
     ];
     table
         .into_iter()
-        .filter_map(
-            |(problem, plain, kinsol, [nka, aa, svd_mpe, rre_landmarks, anderson])| {
-                let counts = Counts {
-                    plain,
-                    kinsol,
-                    nka,
-                    aa,
-                    svd_mpe,
-                    rre_landmarks,
-                    anderson,
-                };
-                Some(Problem {
-                    counts: Some(counts),
-                    ..problem?
-                })
-            },
-        )
+        .filter_map(|(problem, plain, kinsol, [nka, aa, svd_mpe, rre_landmarks, anderson])| {
+            let counts = Counts { plain, kinsol, nka, aa, svd_mpe, rre_landmarks, anderson };
+            Some(Problem { counts: Some(counts), ..problem? })
+        })
         .collect()
 }
 
 fn h_problem(name: &'static str, omega: f64) -> Problem {
-    Problem {
-        name,
-        ..h_equation(500, omega)
-    }
+    Problem { name, ..h_equation(500, omega) }
 }

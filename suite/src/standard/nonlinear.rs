@@ -8,9 +8,7 @@ use crate::grid::{Neighbours, for_each_point};
 /// Chandrasekhar's H-equation with albedo `omega`, by the midpoint rule on `n` points.
 pub fn h_equation(n: usize, omega: f64) -> Problem {
     let mu = |i: usize| (i as f64 + 0.5) / n as f64;
-    let kernel = DMatrix::from_fn(n, n, |i, j| {
-        omega / (2 * n) as f64 * mu(i) / (mu(i) + mu(j))
-    });
+    let kernel = DMatrix::from_fn(n, n, |i, j| omega / (2 * n) as f64 * mu(i) / (mu(i) + mu(j)));
     // At ω = 1 the root is double, so the error is the square root of the residual.
     let tolerance = if omega < 1.0 { 1e-7 } else { 1e-4 };
     Problem::new("h-equation", vec![1.0; n], move |h, next| {
@@ -41,11 +39,7 @@ pub(super) fn poisson_mixture() -> Problem {
         next[1] = moment[0] / mass[0];
         next[2] = moment[1] / mass[1];
     })
-    .with_reference(
-        <[f64]>::to_vec,
-        &[0.640_114_6, 2.663_404_4, 1.256_095_1],
-        1e-6,
-    )
+    .with_reference(<[f64]>::to_vec, &[0.640_114_6, 2.663_404_4, 1.256_095_1], 1e-6)
 }
 
 /// Jacobi sweeps for −∇²u = 6 eᵘ.
@@ -65,9 +59,7 @@ pub(super) fn bellman() -> Problem {
     const N: usize = 400;
     let capital = |i: usize| 0.05 + 0.45 * i as f64 / (N - 1) as f64;
     // Column j is the utility, in each state, of saving capital j; ln 0 = −∞ rules a choice out.
-    let utility = DMatrix::from_fn(N, N, |i, j| {
-        (capital(i).powf(0.36) - capital(j)).max(0.0).ln()
-    });
+    let utility = DMatrix::from_fn(N, N, |i, j| (capital(i).powf(0.36) - capital(j)).max(0.0).ln());
     Problem::new("bellman", vec![0.0; N], move |v, next| {
         next.fill(f64::NEG_INFINITY);
         for (column, future) in utility.as_slice().chunks_exact(N).zip(v) {
@@ -104,10 +96,7 @@ pub(super) fn cavity() -> Problem {
         }
         let walled = omega.to_vec();
         for (i, j) in interior() {
-            let (p, w) = (
-                Neighbours::of(psi, SIDE, (i, j)),
-                Neighbours::of(&walled, SIDE, (i, j)),
-            );
+            let (p, w) = (Neighbours::of(psi, SIDE, (i, j)), Neighbours::of(&walled, SIDE, (i, j)));
             let transport =
                 (p.north - p.south) * (w.east - w.west) - (p.east - p.west) * (w.north - w.south);
             let swept = 0.25 * (w.sum() - 0.25 * REYNOLDS * transport);

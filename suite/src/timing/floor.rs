@@ -28,15 +28,8 @@ impl Floor {
         let vectors = HugePages::new(length * (order + 2));
         let candidates = [sum::<1>, sum::<2>, sum::<4>, sum::<8>, sum::<16>];
         let fastest = |&sum: &fn(&[f64]) -> f64| (0..5).map(|_| time(sum, &vectors)).min();
-        let sum = candidates
-            .into_iter()
-            .min_by_key(fastest)
-            .expect("there are candidates");
-        Self {
-            vectors,
-            order,
-            sum,
-        }
+        let sum = candidates.into_iter().min_by_key(fastest).expect("there are candidates");
+        Self { vectors, order, sum }
     }
 
     /// Reads all the vectors once, and returns one step's share of that time.
@@ -49,11 +42,7 @@ fn time(sum: fn(&[f64]) -> f64, values: &[f64]) -> Duration {
     let start = Instant::now();
     let total = sum(black_box(values));
     let elapsed = start.elapsed();
-    assert_eq!(
-        total,
-        values.len() as f64,
-        "the floor must read every entry"
-    );
+    assert_eq!(total, values.len() as f64, "the floor must read every entry");
     elapsed
 }
 

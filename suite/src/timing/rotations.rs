@@ -30,9 +30,7 @@ impl<T: ComplexField + Copy> Rotations<T> {
             let angle = GAP + (PI - GAP) * (i as f64 + 0.5) / angles as f64;
             [angle.cos(), angle.sin()].map(convert)
         };
-        Self {
-            cosines_and_sines: (0..angles).map(turn).collect(),
-        }
+        Self { cosines_and_sines: (0..angles).map(turn).collect() }
     }
 
     /// Writes the start, which is the same every time.
@@ -43,11 +41,7 @@ impl<T: ComplexField + Copy> Rotations<T> {
 
     /// x ← f(x).
     pub fn apply(&self, x: &mut [T]) {
-        for pairs in x
-            .as_chunks_mut::<2>()
-            .0
-            .chunks_mut(self.cosines_and_sines.len())
-        {
+        for pairs in x.as_chunks_mut::<2>().0.chunks_mut(self.cosines_and_sines.len()) {
             for ([a, b], &[cosine, sine]) in pairs.iter_mut().zip(&self.cosines_and_sines) {
                 (*a, *b) = (cosine * *a - sine * *b, sine * *a + cosine * *b);
             }
