@@ -1,0 +1,189 @@
+//! What each row compares, and its target.
+
+use anyhow::{Result, ensure};
+use vextrap::Complex;
+use vextrap_suite::timing::{Floor, vectors_read};
+
+use super::contenders::{Contender, Kinsol, Ours, Paper};
+use super::convection::Convection;
+use super::handle::{Scalar, THREADS};
+use super::memory;
+use super::table::{Samples, Target, interleave, print_ratio, print_value};
+use crate::choice::{ANDERSON, Choice, MPE, RRE, RRE_LANDMARKS, SVD_MPE};
+
+const ROUNDS: usize = 5;
+/// For rows in which a round takes seconds.
+const FEW_ROUNDS: usize = 3;
+const PER_ENTRY: &str = "ns/entry";
+
+fn baseline(n: usize) -> Result<Ours<f64>> {
+    Ours::new(SVD_MPE, n)
+}
+
+/// Prints one line that compares two contenders on `n` entries.
+fn compare(what: &str, n: usize, pair: [&mut dyn Contender; 2], target: Target) -> Result<()> {
+    let [ours, other] = interleave(ROUNDS, pair)?.map(|samples| samples.per(n as f64));
+    print_ratio(format!("{what}, N = {n:e}"), &ours, &other, PER_ENTRY, target);
+    Ok(())
+}
+
+pub fn floor(n: usize) -> Result<()> {
+    let mut floor = Floor::new(n, SVD_MPE.order);
+    compare("against the floor", n, [&mut baseline(n)?, &mut floor], Target::AtMost(1.3))
+}
+
+pub fn mgs(n: usize) -> Result<()> {
+    let (mut ours, mut paper) = (baseline(n)?, Paper::new(n));
+    paper.ensure_agrees_with(&mut ours)?;
+    // Extra passes cost less while the vectors fit in cache.
+    let target = Target::Faster(if n < 1_000_000 { 1.5 } else { 2.5 });
+    compare("against MGS on OpenBLAS", n, [&mut ours, &mut paper], target)
+}
+
+pub fn kinsol(n: usize) -> Result<()> {
+    let mut anderson = Ours::<f64>::new(ANDERSON, n)?;
+    let samples = interleave(ROUNDS, [&mut baseline(n)?, &mut anderson, &mut Kinsol::new(n)])?;
+    let [svd_mpe, anderson, kinsol] = samples.map(|samples| samples.per(n as f64));
+    for (name, ours, factor) in [("SVD-MPE", svd_mpe, 8.0), ("Anderson", anderson, 4.0)] {
+        let what = format!("{name} against KINSOL, N = {n:e}");
+        print_ratio(what, &ours, &kinsol, PER_ENTRY, Target::Faster(factor));
+    }
+    Ok(())
+}
+
+pub fn threads(n: usize) -> Result<()> {
+    let mut two = baseline(n)?;
+    two.handle.set(THREADS, 2)?;
+    compare("two threads against one", n, [&mut two, &mut baseline(n)?], Target::Faster(1.5))
+}
+
+/// Compares a variant with plain doubles, for each byte that a step must read. The variant reads
+/// `extra` vectors more than k/2 + 3.
+fn per_byte<T: Scalar>(what: &str, n: usize, mut variant: Ours<T>, extra: f64) -> Result<()> {
+    let [ours, double] = interleave(FEW_ROUNDS, [&mut variant, &mut baseline(n)?])?;
+    let kilobytes =
+        |size: usize, extra| (n * size) as f64 * (vectors_read(SVD_MPE.order) + extra) / 1e3;
+    let ours = ours.per(kilobytes(size_of::<T>(), extra));
+    let double = double.per(kilobytes(size_of::<f64>(), 0.0));
+    print_ratio(
+        format!("{what} against double, N = {n:e}"),
+        &ours,
+        &double,
+        "ns/kB",
+        Target::AtMost(1.3),
+    );
+    Ok(())
+}
+
+pub fn single(n: usize) -> Result<()> {
+    per_byte("single", n, Ours::<f32>::new(SVD_MPE, n)?, 0.0)
+}
+
+pub fn complex(n: usize) -> Result<()> {
+    per_byte("single complex", n, Ours::<Complex<f32>>::new(SVD_MPE, n)?, 0.0)?;
+    per_byte("double complex", n, Ours::<Complex<f64>>::new(SVD_MPE, n)?, 0.0)
+}
+
+pub fn weights(n: usize) -> Result<()> {
+    let mut weighted = baseline(n)?;
+    let weights: Vec<f64> = (0..n).map(|i| 1.0 + (i / 2 % 7) as f64).collect();
+    weighted.handle.set_weights(&weights)?;
+    per_byte("weights", n, weighted, 1.0)
+}
+
+pub fn arrays(n: usize) -> Result<()> {
+    ensure!(n.is_multiple_of(4), "the size must be a multiple of 4");
+    let three = Ours::with_call(SVD_MPE, n, n, |handle, x| {
+        let third = (x.len() / 3) | 1;
+        let (u, rest) = x.split_at_mut(third);
+        let (v, p) = rest.split_at_mut(third);
+        let last = p.len();
+        handle.step_arrays([(u, third, third), (v, third, third), (p, last, last)])
+    })?;
+    per_byte("three arrays", n, three, 0.0)?;
+    // The padding shares cache lines with the live entries, so it is read too.
+    let padded =
+        Ours::with_call(SVD_MPE, n, n / 4 * 6, |handle, x| handle.step_arrays([(x, 4, 6)]))?;
+    per_byte("u(1:4,:) of u(6,:)", n, padded, 0.5)
+}
+
+pub fn methods(n: usize) -> Result<()> {
+    let choices = [SVD_MPE, MPE, RRE, RRE_LANDMARKS, ANDERSON];
+    let [a, b, c, d, e] = choices.map(|choice| Ours::<f64>::new(choice, n));
+    let samples = interleave(ROUNDS, [&mut a?, &mut b?, &mut c?, &mut d?, &mut e?])?;
+    for (choice, samples) in choices.iter().zip(samples) {
+        print_value(
+            format!("{}, N = {n:e}", choice.name),
+            samples.median() / n as f64,
+            PER_ENTRY,
+            None,
+        );
+    }
+    Ok(())
+}
+
+pub fn large(n: usize) -> Result<()> {
+    let tenth = n / 20 * 2;
+    let mut small = baseline(tenth)?;
+    small.step_time()?;
+    let before = memory::resident()?;
+    let [ours, other] = {
+        let mut large = baseline(n)?;
+        let samples = interleave(FEW_ROUNDS, [&mut large, &mut small])?;
+        // One of the new vectors is the user's x.
+        let vectors = (memory::resident()? - before) as f64 / (n * size_of::<f64>()) as f64 - 1.0;
+        let bound = (SVD_MPE.order + 2) as f64;
+        let rounded = (10.0 * vectors).round() / 10.0;
+        print_value(format!("resident memory, N = {n:e}"), rounded, "vectors", Some(bound));
+        samples
+    };
+    let (ours, other) = (ours.per(n as f64), other.per(tenth as f64));
+    print_ratio(
+        format!("N = {n:e} against {tenth:e}"),
+        &ours,
+        &other,
+        PER_ENTRY,
+        Target::AtMost(1.15),
+    );
+    Ok(())
+}
+
+pub fn small(n: usize) -> Result<()> {
+    let mut ours = Ours::<f64>::new(Choice { order: 5, ..SVD_MPE }, n)?;
+    let before = memory::allocations();
+    for _ in 0..100 {
+        ours.step_time()?;
+    }
+    let allocations = memory::allocations() - before;
+    let [samples] = interleave(ROUNDS, [&mut ours])?;
+    print_value(format!("a step at N = {n}, order 5"), samples.median(), "ns", None);
+    print_value(
+        format!("100 cycles at N = {n}, order 5"),
+        allocations as f64,
+        "allocations",
+        Some(0.0),
+    );
+    Ok(())
+}
+
+pub fn convection(nu: usize) -> Result<()> {
+    let problem = Convection::new(nu)?;
+    let choices = [SVD_MPE, RRE_LANDMARKS, ANDERSON];
+    let [mut plain, mut kinsol] = [(); 2].map(|()| Samples(Vec::new()));
+    let mut ours = choices.map(|_| Samples(Vec::new()));
+    // The work grows as ν⁴: one round at ν = 300 is longer than fifty at 100.
+    for _ in 0..if nu <= 100 { ROUNDS } else { 1 } {
+        plain.0.push(problem.time_loop(None)?.as_secs_f64());
+        for (choice, ours) in choices.into_iter().zip(&mut ours) {
+            ours.0.push(problem.time_loop(Some(choice))?.as_secs_f64());
+        }
+        kinsol.0.push(problem.time_kinsol()?.as_secs_f64());
+    }
+    for (choice, ours) in choices.iter().zip(&ours) {
+        for (name, other) in [("the plain loop", &plain), ("KINSOL", &kinsol)] {
+            let what = format!("Example 2, ν = {nu}: {} against {name}", choice.name);
+            print_ratio(what, ours, other, "s", Target::Faster(1.0));
+        }
+    }
+    Ok(())
+}
