@@ -1,6 +1,6 @@
 //! The programs of `examples-fortran/`, held to known solutions.
 
-use crate::native::{Build, Program};
+use crate::native::{Build, Program, root};
 use crate::{ALLOW_UNUSED_CONSTANTS, MODULE, MPI_HELPER, TRAPS};
 
 /// One run's line of an example's table.
@@ -91,4 +91,9 @@ fn mpi_jacobi() {
         let drift = accelerated.evaluations.abs_diff(serial.evaluations);
         assert!(drift <= 42, "{}{table}", tables[0]);
     }
+
+    // The suppressions match functions that lie deep in Open MPI's stacks.
+    let suppressions = root().join("tests/fortran/open_mpi.supp");
+    let options = format!("--num-callers=60 --suppressions={}", suppressions.display());
+    program.run().args(["6"]).env("VALGRIND_OPTS", &options).ranks(2).valgrind().stdout();
 }
