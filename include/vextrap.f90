@@ -18,6 +18,7 @@ module vextrap
   use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_double_complex, &
     c_f_pointer, c_f_procpointer, c_float, c_float_complex, c_funloc, c_funptr, c_int, c_int8_t, &
     c_int32_t, c_int64_t, c_intptr_t, c_loc, c_null_char, c_null_funptr, c_null_ptr, c_ptr, c_size_t
+  use, intrinsic :: iso_fortran_env, only: compiler_version
   implicit none (type, external)
   private
 
@@ -157,7 +158,7 @@ module vextrap
     type(c_ptr) :: handle = c_null_ptr
     integer(c_int) :: scalar = 0, method = 0, order = 0
     integer(c_int64_t) :: length = 0, comm = 0
-    !> The address of the variable that last ran init or a step; 0 if none has.
+    !> The address of the variable whose finaliser frees this: the last to run init or a step.
     integer(c_intptr_t) :: owner = 0
     type(c_funptr) :: sum = c_null_funptr, apply = c_null_funptr, write_line = c_null_funptr
     character(kind=c_char) :: message(2048) = c_null_char
@@ -169,6 +170,7 @@ module vextrap
     integer(c_int64_t) :: unit
   end type
 
+  logical, parameter :: GFORTRAN = index(compiler_version(), 'GCC') > 0
   integer, parameter :: MAX_RANK = 15
   !> The rank that marks an array argument that was left out.
   integer(c_int), parameter :: ABSENT = -1
@@ -402,10 +404,12 @@ contains
     call free(self)
     if (.not. adopt(self, model, state)) then
       call fail(self, VEXTRAP_ERR_MEMORY, 'no memory for an accelerator', stat)
-    else if (any_assumed_size(arrays)) then
+      return
+    end if
+    call claim(self)
+    if (any_assumed_size(arrays)) then
       call fail(self, VEXTRAP_ERR_LENGTH, ASSUMED_SIZE, stat)
     else
-      call claim(self)
       call create(self, state, stat)
     end if
   end subroutine
@@ -413,6 +417,14 @@ contains
   integer(c_intptr_t) function address_of(self)
     class(vextrap_accelerator), intent(in), target :: self
     address_of = transfer(c_loc(self%id), address_of)
+  end function
+
+  logical function is_owner(self)
+    class(vextrap_accelerator), intent(in) :: self
+    type(state_t), pointer :: state
+    state => state_of(self)
+    is_owner = associated(state)
+    if (is_owner) is_owner = state%owner == address_of(self)
   end function
 
   subroutine claim(self)
@@ -451,10 +463,7 @@ contains
   !> A copy that bypassed the assignment must not take the accelerator from the variable in use.
   impure elemental subroutine finalise(self)
     type(vextrap_accelerator), intent(inout) :: self
-    type(state_t), pointer :: state
-    state => state_of(self)
-    if (.not. associated(state)) return
-    if (any(state%owner == [0_c_intptr_t, address_of(self)])) call free(self)
+    if (is_owner(self)) call free(self)
   end subroutine
 
   !> Makes self an independent copy of other: history, options and callbacks. An assignment cannot
@@ -466,12 +475,17 @@ contains
     integer(c_int8_t), allocatable :: checkpoint(:)
     character(:), allocatable :: cause
     integer :: status
+    logical :: is_destination
 
     original => state_of(other)
     if (self%id == other%id) return
+    ! gfortran assigns a component by way of a temporary, which it later finalises. If self may be
+    ! one, the copy has no owner until its first step.
+    is_destination = is_owner(self)
     call free(self)
     if (.not. associated(original)) return
     if (.not. adopt(self, original, state)) return
+    if (is_destination .or. .not. GFORTRAN) call claim(self)
     if (.not. c_associated(original%handle)) return
 
     call create(self, state, status)

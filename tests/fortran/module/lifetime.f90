@@ -35,6 +35,7 @@ contains
     call bad_checkpoints()
     call assignment()
     call components()
+    call copies_outlive_their_routine()
     call allocatable_components()
     call sourced_allocation()
   end subroutine
@@ -186,6 +187,27 @@ contains
     call goes_on(coarse%levels(2), 'a copied array component')
     call fine%levels%free()
     call coarse%levels%free()
+  end subroutine
+
+  subroutine clone(copies, prototype)
+    type(solver), intent(inout) :: copies(:)
+    type(solver), intent(in) :: prototype
+    integer :: i
+    do i = 1, size(copies)
+      copies(i) = prototype
+    end do
+  end subroutine
+
+  !> gfortran finalises the temporaries of these assignments when clone returns.
+  subroutine copies_outlive_their_routine()
+    type(solver) :: prototype, copies(2)
+    call prepare(prototype%acc, VEXTRAP_SVD_MPE)
+    call clone(copies, prototype)
+    call goes_on(copies(1)%acc, 'a clone')
+    call clone(copies, prototype)
+    call goes_on(copies(1)%acc, 'a clone over a live one')
+    call goes_on(copies(2)%acc, 'a clone over an unused one')
+    call goes_on(prototype%acc, 'a prototype')
   end subroutine
 
   !> flang assigns these properly. gfortran 12 copies their bits, so both name one accelerator.
