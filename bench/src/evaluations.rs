@@ -13,16 +13,20 @@ const PLAIN_LIMIT: usize = 100_000;
 const LIMIT: usize = 20_000;
 
 pub fn print() -> Result<()> {
-    let standard = problems().iter().map(Row::measure).collect::<Result<Vec<_>>>()?;
+    let problems = problems();
+    let standard = problems.iter().map(Row::measure).collect::<Result<Vec<_>>>()?;
     println!("### Standard problems\n");
     print_counts(&standard);
-    print_ratios(&standard, "best peer", |row| row.best_peer.map(Count::Solved));
+    print_ratios(&standard, "best peer", Row::best_peer);
 
     let further = further_problems().iter().map(Row::measure).collect::<Result<Vec<_>>>()?;
     println!("\n### Further problems\n");
     print_counts(&further);
     print_ratios(&further, "plain", |row| Some(row.plain));
     print_ratios(&further, "KINSOL", |row| Some(row.kinsol));
+
+    println!("\n### By order\n");
+    print_orders(&problems, &standard)?;
 
     // Not part of the manual's tables, so it stays out of what is pasted there.
     let cost = Ratios::new(&standard, 0, |row| row.prototype.map(Count::Solved));
@@ -66,6 +70,10 @@ impl fmt::Display for Count {
     }
 }
 
+fn counts(problem: &Problem, choices: &[Choice]) -> Result<Vec<Count>> {
+    choices.iter().map(|choice| Ok(Count::of(problem, &choice.solve(problem, LIMIT)?))).collect()
+}
+
 struct Row {
     name: &'static str,
     plain: Count,
@@ -77,20 +85,22 @@ struct Row {
 
 impl Row {
     fn measure(problem: &Problem) -> Result<Self> {
-        let ours =
-            CHOICES.iter().map(|choice| Ok(Count::of(problem, &choice.solve(problem, LIMIT)?)));
         Ok(Self {
             name: problem.name,
             plain: Count::of(problem, &solve(problem, PLAIN_LIMIT, |_| {})),
             kinsol: Count::of(problem, &kinsol::solve(problem, LIMIT)),
             best_peer: problem.counts.map(|counts| counts.best_peer()),
             prototype: problem.counts.map(|counts| counts.svd_mpe),
-            ours: ours.collect::<Result<_>>()?,
+            ours: counts(problem, &CHOICES)?,
         })
     }
 
     fn others(&self) -> impl Iterator<Item = Count> {
-        [self.plain, self.kinsol].into_iter().chain(self.best_peer.map(Count::Solved))
+        [self.plain, self.kinsol].into_iter().chain(self.best_peer())
+    }
+
+    fn best_peer(&self) -> Option<Count> {
+        self.best_peer.map(Count::Solved)
     }
 }
 
@@ -148,6 +158,26 @@ fn print_ratios(rows: &[Row], name: &str, baseline: fn(&Row) -> Option<Count>) {
         let cells = (0..CHOICES.len()).map(|choice| cell(&Ratios::new(rows, choice, baseline)));
         print_line(&format!("**{label} ratio to {name}**"), blanks.chain(cells));
     }
+}
+
+/// The mean ratio to the best peer, for each method at several orders.
+fn print_orders(problems: &[Problem], rows: &[Row]) -> Result<()> {
+    print_line("order k", ["SVD-MPE", "MPE", "RRE", "RRE, k/2 landmarks", "Anderson"]);
+    println!("|---|{}", "--:|".repeat(CHOICES.len()));
+    for order in [6, 10, 20, 40] {
+        let choices = CHOICES.map(|choice| Choice {
+            order,
+            landmarks: choice.landmarks.map(|_| order / 2),
+            ..choice
+        });
+        let again =
+            |(problem, row): (_, &Row)| Ok(Row { ours: counts(problem, &choices)?, ..*row });
+        let rows = problems.iter().zip(rows).map(again).collect::<Result<Vec<_>>>()?;
+        let means =
+            (0..choices.len()).map(|choice| Ratios::new(&rows, choice, Row::best_peer).mean());
+        print_line(&order.to_string(), means);
+    }
+    Ok(())
 }
 
 fn print_line(label: &str, cells: impl IntoIterator<Item = impl fmt::Display>) {
