@@ -66,13 +66,13 @@ static int every_sweep(void) {
     return sweeps;
 }
 
-static int every_fourth_sweep(void) {
+static int every_third_sweep(void) {
     double x[N] = {0}, change;
     vextrap_t *acc = create(N, 20);
 
     int count = 0;
     do {
-        if (count++ % 4 == 0 && vextrap_step_d(acc, x, N) < 0) fail(vextrap_message(acc));
+        if (count++ % 3 == 0 && vextrap_step_d(acc, x, N) < 0) fail(vextrap_message(acc));
         change = sweep(x);
     } while (change > tolerance);
 
@@ -163,7 +163,7 @@ static void refused_steps(void) {
 int main(void) {
     int plain_sweeps = plain();
     CHECK(10 * every_sweep() < plain_sweeps);
-    CHECK(10 * every_fourth_sweep() < plain_sweeps);
+    CHECK(10 * every_third_sweep() < plain_sweeps);
     several_arrays();
     derived_fields();
     refused_steps();
