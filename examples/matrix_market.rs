@@ -75,6 +75,10 @@ fn tidy(bytes: &[u8]) -> Result<String> {
         let fields: Vec<_> = line.split_whitespace().collect();
         if !seen_header {
             seen_header = !fields.is_empty();
+            if seen_header && fields.len() != 5 {
+                let wanted = "%%MatrixMarket matrix FORMAT TYPE SYMMETRY";
+                return Err(format!("line {number}: the header must be '{wanted}'").into());
+            }
             is_sparse = fields.contains(&"coordinate");
             tidied += &fields.join(" ");
         } else if fields.first().is_none_or(|field| field.starts_with('%')) {

@@ -77,6 +77,7 @@ fn bad_input_is_named() {
         (String::new(), "does not begin with %%MatrixMarket"),
         ("1,2\n3,4\n".to_owned(), "does not begin with %%MatrixMarket"),
         (matrix("coordinate complex general", "1 1 1\n1 1 1 0"), "'complex'"),
+        (matrix("coordinate real", "1 1 1\n1 1 1"), "line 1: the header must be"),
         (real(""), "expected"),
         (real("2 3 1\n1 1 1"), "2 x 3"),
         (real("4000000000 4000000000 0"), "1 to 100000000 rows"),
