@@ -72,7 +72,7 @@ module vextrap
     generic, public :: extrapolate => extrapolate_s, extrapolate_d, extrapolate_c, extrapolate_z
     generic, public :: reject => reject_s, reject_d, reject_c, reject_z
 
-    procedure, public :: free, reset, next_solve, converged, message
+    procedure, public :: free => release, reset, next_solve, converged, message
     procedure, public :: set
     generic, public :: get => get_scalar, get_vector_d, get_vector_z
     generic, public :: set_weights => set_weights_s, set_weights_d
@@ -401,7 +401,7 @@ contains
       model%length = model%length + product(arrays(a)%extent(:arrays(a)%rank))
     end do
 
-    call free(self)
+    call release(self)
     if (.not. adopt(self, model, state)) then
       call fail(self, VEXTRAP_ERR_MEMORY, 'no memory for an accelerator', stat)
       return
@@ -448,7 +448,7 @@ contains
   end subroutine
 
   !> Releases the memory now. Harmless on an empty accelerator.
-  impure elemental subroutine free(self)
+  impure elemental subroutine release(self)
     class(vextrap_accelerator), intent(inout) :: self
     type(state_t), pointer :: state
     state => state_of(self)
@@ -463,7 +463,7 @@ contains
   !> A copy that bypassed the assignment must not take the accelerator from the variable in use.
   impure elemental subroutine finalise(self)
     type(vextrap_accelerator), intent(inout) :: self
-    if (is_owner(self)) call free(self)
+    if (is_owner(self)) call release(self)
   end subroutine
 
   !> Makes self an independent copy of other: history, options and callbacks. An assignment cannot
@@ -482,7 +482,7 @@ contains
     ! gfortran assigns a component by way of a temporary, which it later finalises. If self may be
     ! one, the copy has no owner until its first step.
     is_destination = is_owner(self)
-    call free(self)
+    call release(self)
     if (.not. associated(original)) return
     if (.not. adopt(self, original, state)) return
     if (is_destination .or. .not. GFORTRAN) call claim(self)
