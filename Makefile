@@ -22,7 +22,7 @@ SEALED := $(CARGO_TARGET_DIR)/sealed
 ARCHIVE := $(SEALED)/libvextrap.a
 DEMO := $(CARGO_TARGET_DIR)/demo
 SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
-REQUIRE := CARGO='$(CARGO)' scripts/require.sh
+REQUIRE := CARGO=$(firstword $(CARGO)) scripts/require.sh
 BENCH := $(CARGO) run --release --manifest-path bench/Cargo.toml --
 LINK := $(ARCHIVE) -lpthread -ldl -lm
 

@@ -22,5 +22,6 @@ for source in "$root"/include/vextrap{,_mpi}.f90 "$root"/examples-fortran/*.f90;
     mpif90 -std=f2018 "${strict[@]}" "$source"
 done
 for source in "$root"/examples-fortran/*.f; do
-    gfortran "${strict[@]}" "$source"
+    # A program uses few of the constants that it includes.
+    gfortran "${strict[@]}" -Wno-unused-parameter "$source"
 done
