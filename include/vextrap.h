@@ -81,8 +81,8 @@
 #define VEXTRAP_EXTRAPOLATED 1
 
 /**
- * Status: the last extrapolate failed, and x was overwritten with the iterate that it had replaced,
- * or with a point between the two. Refresh whatever is derived from x.
+ * Status: an extrapolate failed, and x was overwritten with the plain iterate that it had replaced.
+ * Refresh whatever is derived from x.
  */
 #define VEXTRAP_ROLLED_BACK 2
 
@@ -245,7 +245,7 @@
 #define VEXTRAP_ROLLBACKS_NOT_FINITE 411
 
 /**
- * Counter: extrapolates undone, wholly or in part, because their residual was too large.
+ * Counter: extrapolates undone because their residual was far too large, or did not recover.
  */
 #define VEXTRAP_ROLLBACKS_RESIDUAL 412
 
@@ -260,9 +260,9 @@
 #define VEXTRAP_SHORTENED_BOUNDS 414
 
 /**
- * Counter: those of `VEXTRAP_ROLLBACKS_RESIDUAL` that kept a part of the step.
+ * Counter: extrapolates whose residual was far above the estimate, and which had to prove themselves.
  */
-#define VEXTRAP_SHORTENED_RESIDUAL 415
+#define VEXTRAP_PROBATIONS 415
 
 /**
  * Counter: cycles skipped because the sequence points to no limit.
@@ -298,6 +298,11 @@
  * Counter: pauses taken because acceleration did not pay.
  */
 #define VEXTRAP_BACKOFFS 422
+
+/**
+ * Counter: cycles skipped because the step was far longer than one whose model had just failed.
+ */
+#define VEXTRAP_SKIPPED_TOO_LONG 423
 
 /**
  * Read-only vector: the last extrapolate's coefficients, oldest iterate first; (re, im) pairs on a

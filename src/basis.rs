@@ -121,24 +121,42 @@ impl Basis {
     }
 
     /// Adds a difference, which `project` measured over `unit`. `column.vector` holds its older iterate.
-    pub(crate) fn append(&mut self, column: Column, unit: f64, dots: Dots, sums: &[f64]) {
+    pub(crate) fn append(
+        &mut self,
+        column: Column,
+        epsilon: f64,
+        unit: f64,
+        dots: Dots,
+        sums: &[f64],
+    ) {
         let j = self.len();
         let mut work = std::mem::take(&mut self.work);
         let r = &mut work[..j];
         self.coordinates(|i| dots.get(sums, i, 1), r);
         let rest = dots.get(sums, j, 1).re - dense::dot(r, r).re;
-        for (entry, r) in self
-            .r
-            .upper_mut(j)
-            .iter_mut()
-            .zip(r.iter().copied().chain([rest.max(0.0).sqrt().into()]))
-        {
+        for (entry, r) in self.r.upper_mut(j).iter_mut().zip(
+            r.iter().copied().chain([rest.max(epsilon * dots.get(sums, j, 1).re).sqrt().into()]),
+        ) {
             *entry = r * unit;
         }
         self.work = work;
         self.start.get_or_insert(column.vector);
         self.columns.push(column);
         self.waiting = true;
+    }
+
+    /// ‖u_j − u_0‖
+    pub(crate) fn change(&self, j: usize) -> f64 {
+        let before = self.r.upper(0).iter().chain(std::iter::repeat(&C64::ZERO));
+        dense::norm(self.r.upper(j).iter().zip(before).map(|(now, before)| now - before))
+    }
+
+    /// The least ‖U γ‖ with Σγ = 1, which is RRE's estimate, over ‖u_0‖.
+    pub(crate) fn least_reduction(&mut self, points: usize) -> f64 {
+        let y = &mut self.work[..points];
+        y.fill(self.columns[0].length.into());
+        self.r.solve_adjoint(y);
+        1.0 / dense::dot(y, y).re.sqrt()
     }
 
     /// η = R (ξ + β γ), with ξ from the end of step 3 of Table 1. Then x_n + Q η is Σ γ_i x_{n+i} when

@@ -14,14 +14,14 @@ pub struct Counters {
     pub cycles: u64,
     /// Extrapolates undone because f of them was not finite.
     pub rollbacks_not_finite: u64,
-    /// Extrapolates undone, wholly or in part, because their residual was too large.
+    /// Extrapolates undone because their residual was far too large, or did not recover.
     pub rollbacks_residual: u64,
     /// Extrapolates undone because the caller rejected them.
     pub rollbacks_rejected: u64,
     /// Steps shortened to stay within the bounds.
     pub shortened_bounds: u64,
-    /// Those of `rollbacks_residual` that kept a part of the step.
-    pub shortened_residual: u64,
+    /// Extrapolates whose residual was far above the estimate, and which had to prove themselves.
+    pub probations: u64,
     /// Cycles skipped because the coefficients sum to nothing: the sequence points to no limit.
     pub skipped_degenerate: u64,
     /// Cycles skipped because the extrapolate was the cycle's own start.
@@ -32,6 +32,8 @@ pub struct Counters {
     pub skipped_bounds: u64,
     /// Cycles skipped because the iterate had just passed the convergence test.
     pub skipped_converged: u64,
+    /// Cycles skipped because the step was far longer than one whose model had just failed.
+    pub skipped_too_long: u64,
     /// Cycles that ended below the full order because the differences became dependent.
     pub ended_early: u64,
     /// Pauses taken because acceleration did not pay.
@@ -46,17 +48,15 @@ impl Counters {
 
     pub(crate) fn count(&mut self, verdict: Verdict) {
         let counter = match verdict {
-            Verdict::Accepted | Verdict::Unjudged => return,
+            Verdict::Accepted | Verdict::Unjudged | Verdict::Unpaid => return,
+            Verdict::Probation => &mut self.probations,
             Verdict::NotFinite => &mut self.rollbacks_not_finite,
-            Verdict::TooLarge => &mut self.rollbacks_residual,
-            Verdict::Shortened => {
-                self.shortened_residual += 1;
-                &mut self.rollbacks_residual
-            }
+            Verdict::TooLarge | Verdict::Failed => &mut self.rollbacks_residual,
             Verdict::Rejected => &mut self.rollbacks_rejected,
             Verdict::Degenerate => &mut self.skipped_degenerate,
             Verdict::Stalled => &mut self.skipped_stalled,
             Verdict::Rounding => &mut self.skipped_rounding,
+            Verdict::TooLong => &mut self.skipped_too_long,
             Verdict::Blocked => &mut self.skipped_bounds,
             Verdict::Converged => &mut self.skipped_converged,
         };
@@ -72,11 +72,16 @@ pub(crate) enum Verdict {
     Unjudged,
     NotFinite,
     TooLarge,
-    Shortened,
+    Probation,
+    /// Undone later: it failed its probation, or left x on a plateau.
+    Failed,
+    /// Skipped for a pause.
+    Unpaid,
     Rejected,
     Degenerate,
     Stalled,
     Rounding,
+    TooLong,
     Blocked,
     Converged,
 }
@@ -88,11 +93,14 @@ impl Verdict {
             Self::Unjudged => "not judged",
             Self::NotFinite => "rolled back: not finite",
             Self::TooLarge => "rolled back: residual",
-            Self::Shortened => "shortened: residual",
+            Self::Probation => "on probation",
+            Self::Failed => "rolled back: no recovery",
+            Self::Unpaid => "skipped: not paying",
             Self::Rejected => "rolled back: rejected",
             Self::Degenerate => "skipped: degenerate",
             Self::Stalled => "skipped: stalled",
             Self::Rounding => "skipped: rounding",
+            Self::TooLong => "skipped: too long",
             Self::Blocked => "skipped: bounds",
             Self::Converged => "skipped: converged",
         }

@@ -7,6 +7,10 @@ use crate::kernel::{Difference, Store, Vector};
 use crate::memory;
 use crate::scalar::C64;
 
+/// A secant is left out of a fit if its sine to the newer ones is below this. It would add little but
+/// the error of f's curvature, magnified.
+pub(crate) const LEAST_SINE: f64 = 0.01;
+
 /// Two stored vectors. A secant has both times `scale`; a point has only f times `scale`.
 #[derive(Clone, Copy)]
 pub(crate) struct Pair {

@@ -1,7 +1,7 @@
 //! The state of an accelerator, whatever its scalar type.
 
 use crate::dense::Matrix;
-use crate::diagnostics::{Counters, Entry, Sink, Verdict};
+use crate::diagnostics::{Counters, Sink};
 use crate::error::{Result, ensure};
 use crate::kernel::Vector;
 use crate::memory;
@@ -68,6 +68,8 @@ pub(crate) struct Engine {
     pub(crate) history: History,
     /// What the last call left in x, unless the next call takes an x_0.
     pub(crate) last: Option<Vector>,
+    /// The plain iterate to go back to if a probation fails.
+    pub(crate) anchor: Option<Vector>,
     pub(crate) progress: Progress,
     pub(crate) safeguard: Safeguard,
     pub(crate) counters: Counters,
@@ -102,6 +104,7 @@ impl Engine {
             space: Space::new(store, order)?,
             history,
             last: None,
+            anchor: None,
             progress: Progress::default(),
             safeguard: Safeguard::default(),
             counters: Counters::default(),
@@ -159,7 +162,7 @@ impl Engine {
     /// The next call takes an x_0. What is known of the Jacobian stays.
     pub(super) fn break_chain(&mut self) {
         self.history.break_chain(&mut self.space.store);
-        self.space.store.release(self.last.take());
+        self.space.store.release(self.last.take().into_iter().chain(self.anchor.take()));
         self.safeguard = Safeguard::default();
     }
 
@@ -186,25 +189,6 @@ impl Engine {
         report.gamma.extend_from_slice(&fit.gamma);
         if let Some(r) = self.history.triangle() {
             (0..fit.gamma.len()).for_each(|j| report.r.upper_mut(j).copy_from_slice(r.upper(j)));
-        }
-    }
-
-    /// Counts and logs how a cycle turned out, and takes the pause that the safeguard wants.
-    pub(super) fn conclude(
-        &mut self,
-        verdict: Verdict,
-        order: usize,
-        estimate: f64,
-        fraction: f64,
-    ) {
-        let pause = if self.options.safeguard { self.safeguard.pause(verdict) } else { 0 };
-        self.counters.count(verdict);
-        self.counters.backoffs += u64::from(pause > 0);
-        self.progress.wait = self.progress.wait.saturating_add(pause);
-        if self.options.log {
-            let (step, residual) = (self.counters.steps, self.progress.residual);
-            Entry { step, order, residual, estimate, verdict, fraction, pause }
-                .log(self.sink.as_mut());
         }
     }
 }

@@ -75,7 +75,7 @@ impl Engine {
         loop {
             let store = &mut self.space.store;
             store.program.survey(U, Difference::new(swept, Vector::ITERATE, last));
-            let plan = self.history.plan(store, last, swept);
+            let plan = self.history.plan(store, last, swept, self.anchor.is_some());
             let measured = self.space.measure(input, sizes.then_some(last)).and_then(|survey| {
                 let scale = if survey.peak > 0.0 { kind.scale_for(survey.peak) } else { swept };
                 if first_try && scale != swept && !kind.can_square(survey.peak * swept) {
@@ -91,7 +91,7 @@ impl Engine {
                 let in_range = survey.square.is_finite() && sums.iter().all(|sum| sum.is_finite());
                 let residual = if in_range { square.sqrt() / swept } else { f64::INFINITY };
                 let noise = if survey.square > 0.0 { residual * (survey.noise / survey.square).sqrt() } else { 0.0 };
-                Ok(Ok(Reading { plan, residual, noise, swept, scale, bounded: survey.bounded }))
+                Ok(Ok(Reading { plan, residual, noise, swept, scale, bounded: survey.bounded, doubted: false }))
             });
             if let Ok(Ok(reading)) = measured {
                 return Ok(reading);
@@ -99,6 +99,22 @@ impl Engine {
             self.space.store.release(plan.copy);
             (swept, first_try) = (measured?.err().unwrap_or(swept), false);
         }
+    }
+
+    /// Repeats a reading after the automatic scales have changed.
+    pub(super) fn read_again(
+        &mut self,
+        input: &Input<'_>,
+        last: Vector,
+        stale: &Reading,
+    ) -> Result<Reading> {
+        self.space.store.release(stale.plan.copy);
+        self.history.reweigh(&mut self.space.store);
+        self.end_probation();
+        self.safeguard = Default::default();
+        let reading = self.read(input, last, false).inspect_err(|_| self.drop_history())?;
+        self.progress.residual = reading.residual;
+        Ok(reading)
     }
 
     /// Whether this step looks at the size of each array. M may only change between cycles.

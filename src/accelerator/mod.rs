@@ -2,6 +2,7 @@
 //! optimisation settings, whatever the scalar type.
 
 mod engine;
+mod judge;
 mod measure;
 mod settings;
 mod step;
@@ -32,8 +33,7 @@ pub enum Step {
     Untouched,
     /// x was overwritten with an extrapolate.
     Extrapolated,
-    /// The last extrapolate failed. x was overwritten with the iterate that it had replaced, or with
-    /// a point between the two.
+    /// An extrapolate failed, and x was overwritten with the plain iterate that it had replaced.
     RolledBack,
 }
 

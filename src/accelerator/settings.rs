@@ -40,7 +40,7 @@ impl Engine {
         } else if options.threads != self.options.threads {
             self.space.store.set_threads(options.threads)?;
         }
-        (self.history, self.options, self.last) = (history, options, None);
+        (self.history, self.options, self.last, self.anchor) = (history, options, None, None);
         Ok(())
     }
 

@@ -6,7 +6,7 @@ use super::measure::Call;
 use crate::diagnostics::Verdict;
 use crate::error::{ErrorKind, Result, error};
 use crate::kernel::{Difference, Iterate, Vector};
-use crate::safeguard::{self, Trial};
+use crate::safeguard::{self, Evidence, Trial};
 use crate::scalar::C64;
 use crate::scheme::{Ending, Reading, Rules, S};
 use crate::space::Input;
@@ -29,7 +29,7 @@ impl Engine {
                     "there is nothing to reject: the last call did not leave an extrapolate in x"
                 )
             })?;
-            engine.retreat(input, trial, Verdict::Rejected, 0.0);
+            engine.roll_back(input, trial, Verdict::Rejected);
             Ok(())
         })
     }
@@ -73,13 +73,16 @@ impl Engine {
     }
 
     fn rules(&self, restarts: bool) -> Rules {
+        let guarded = self.options.safeguard && restarts;
         let started = self.progress.delayed >= self.options.delay;
+        let warm = started && self.progress.wait == 0 && self.safeguard.pace.pause == 0;
         Rules {
-            guarded: self.options.safeguard && restarts,
+            guarded,
             started,
-            warm: started && self.progress.wait == 0,
+            warm,
             restarts,
             damping: self.options.damping,
+            enough: self.safeguard.enough,
         }
     }
 
@@ -90,47 +93,45 @@ impl Engine {
             self.counters.steps += 1;
             return Ok(Step::Untouched);
         };
+        if !self.rules(restarts).guarded {
+            self.end_probation();
+            self.safeguard.pace = Default::default();
+        }
         let rules = self.rules(restarts);
         let sizes = self.sizes_are_due(rules);
-        let on_trial = self.safeguard.trial.filter(|_| rules.guarded);
-        let mut reading = match (self.read(input, last, sizes), on_trial) {
-            (Err(error), Some(trial)) if error.kind() == ErrorKind::NotFinite => {
+        let (trial, was_converged) = (self.safeguard.trial, self.converged());
+        let suspect = trial.or(self.anchor.map(|_| self.safeguard.judged));
+        let mut reading = match (self.read(input, last, sizes), suspect) {
+            (Err(error), Some(trial)) if error.kind() == ErrorKind::NotFinite && rules.guarded => {
                 self.counters.steps += 1;
                 self.progress.residual = f64::INFINITY;
-                return Ok(self.retreat(input, trial, Verdict::NotFinite, 0.0));
+                return Ok(self.roll_back(input, trial, Verdict::NotFinite));
             }
             (reading, _) => reading?,
         };
-        let was_converged = self.converged();
         self.counters.steps += 1;
         self.progress.residual = reading.residual;
         if let Some(step) = self.judge(input, &reading, rules) {
             return Ok(step);
         }
+        let evidence = match trial {
+            None => Evidence::PlainStep,
+            Some(trial) if self.history.ends_in_plain_step() => {
+                Evidence::PlainStepFrom(trial.expected())
+            }
+            Some(_) => Evidence::None,
+        };
         if sizes && reading.residual.is_finite() && self.space.rescale(input)? {
-            self.space.store.release(reading.plan.copy);
-            self.history.reweigh(&mut self.space.store);
-            self.safeguard = Default::default();
-            reading = self.read(input, last, false).inspect_err(|_| self.drop_history())?;
-            self.progress.residual = reading.residual;
+            reading = self.read_again(input, last, &reading)?;
         }
         if !reading.residual.is_finite() {
             self.drop_history();
             self.settle(input, None);
             return Ok(Step::Untouched);
         }
-        self.progress.scale = reading.scale;
-        if !self.progress.first_residual.is_finite() {
-            self.progress.first_residual = reading.residual;
-        }
+        reading.doubted = self.anchor.is_some();
+        self.note(&reading, evidence, rules);
 
-        // The verdict may have begun a pause.
-        let rules = self.rules(restarts);
-        if !rules.started {
-            self.progress.delayed += 1;
-        } else if !rules.warm {
-            self.progress.wait -= 1;
-        }
         self.last = None;
         if self.history.record(&mut self.space, last, &reading, rules) {
             let holding = rules.guarded && self.converged() && !was_converged;
@@ -142,48 +143,19 @@ impl Engine {
         Ok(Step::Untouched)
     }
 
-    /// Gives the verdict on the extrapolate that was just evaluated, if there is one. Returns the
-    /// step's status if it does not stand.
-    fn judge(&mut self, input: &Input<'_>, reading: &Reading, rules: Rules) -> Option<Step> {
-        let trial = self.safeguard.trial.take()?;
-        let (verdict, kept) = match rules.guarded {
-            false => (Verdict::Unjudged, 1.0),
-            true if self.converged() => (Verdict::Accepted, 1.0),
-            true => trial.judge(reading.residual, self.report.estimate),
-        };
-        if kept == 1.0 {
-            self.conclude(verdict, trial.order, self.report.estimate, trial.fraction);
-            return None;
+    /// Takes in a residual that stands, and counts down whatever plain steps are due.
+    fn note(&mut self, reading: &Reading, evidence: Evidence, rules: Rules) {
+        let progress = &mut self.progress;
+        progress.scale = reading.scale;
+        if !progress.first_residual.is_finite() {
+            progress.first_residual = reading.residual;
         }
-        self.space.store.release(reading.plan.copy);
-        Some(self.retreat(input, trial, verdict, kept))
-    }
-
-    /// Takes x back towards the plain iterate, keeping the part `kept` of the step on trial.
-    fn retreat(&mut self, input: &Input<'_>, trial: Trial, verdict: Verdict, kept: f64) -> Step {
-        let (plain, last) = self.history.plain().zip(self.last).expect("a step is on trial");
-        let store = &mut self.space.store;
-        if kept > 0.0 {
-            store.program.combine(last, Difference::new(kept, last, plain), [(C64::ONE, plain)]);
-            store.program.keep_finite(last, plain);
-        } else {
-            store.program.copy(last, plain);
-            if 1.0 > 0.0 {
-                self.history.forget_secants(store);
-            }
+        if !rules.started {
+            progress.delayed += 1;
+            return;
         }
-        store.program.copy(Vector::ITERATE, last);
-        self.space.write(input);
-        let fraction = trial.fraction * kept;
-        self.safeguard.trial =
-            (kept > 0.0).then_some(Trial { fraction, retreats: trial.retreats + 1, ..trial });
-        self.conclude(
-            verdict,
-            trial.order,
-            self.report.estimate,
-            if kept > 0.0 { fraction } else { trial.fraction },
-        );
-        Step::RolledBack
+        progress.wait = progress.wait.saturating_sub(1);
+        self.safeguard.watch(reading.residual, evidence);
     }
 
     /// Steps 2 to 4 of Table 1. With `holding`, x has just converged and is left for the caller to use.
@@ -207,55 +179,54 @@ impl Engine {
         if rules.warm {
             self.progress.wait = self.options.warmup;
         }
-        let damped = rules.damping < 1.0 && self.history.triangle().is_none();
-        let screened = safeguard::screen(
-            &proposal,
-            &self.solver.fit,
-            reading,
-            self.kind().epsilon(),
-            rules.guarded,
-            damped,
-        );
-        let fraction = match screened {
-            _ if holding => Err(Verdict::Converged),
-            Ok(()) if reading.bounded && rules.restarts => {
-                self.queue_extrapolate(rules);
-                let origin = self.history.origin(&mut self.space.store);
-                self.space.store.program.reach(S, origin);
-                Some(self.space.reach(input)?)
-                    .filter(|&fraction| fraction > 0.0)
-                    .ok_or(Verdict::Blocked)
+        let mut trial = Trial::new(&proposal, &self.solver.fit, reading);
+        let screened = safeguard::screen(&proposal, &self.solver.fit, reading, rules.guarded);
+        if let Err(verdict) = if holding { Err(Verdict::Converged) } else { screened } {
+            return Ok(self.skip(input, reading, rules, &trial, verdict));
+        }
+        if rules.guarded && rules.warm {
+            let cycle = self.options.warmup + proposal.steps;
+            if self.safeguard.pace.check(reading.residual, trial.estimate, cycle) > 0 {
+                return Ok(self.skip(input, reading, rules, &trial, Verdict::Unpaid));
             }
-            screened => screened.map(|()| 1.0),
-        };
-        let fraction = match fraction {
-            Ok(fraction) => fraction,
-            Err(verdict) => {
-                let copy =
-                    self.history.close(&mut self.space.store, Ending::Skip, reading.plan.copy);
-                if verdict == Verdict::Blocked {
-                    self.history.forget_secants(&mut self.space.store);
-                }
-                self.settle(input, copy);
-                self.conclude(verdict, proposal.order, self.solver.fit.estimate, 1.0);
-                return Ok(Step::Untouched);
+        }
+        if rules.guarded && self.safeguard.is_too_long(&trial) {
+            return Ok(self.skip(input, reading, rules, &trial, Verdict::TooLong));
+        }
+        if reading.bounded && rules.restarts {
+            self.queue_extrapolate(rules);
+            let origin = self.history.origin(&mut self.space.store);
+            self.space.store.program.reach(S, origin);
+            trial.fraction = self.space.reach(input)?;
+            if trial.fraction == 0.0 {
+                return Ok(self.skip(
+                    input,
+                    reading,
+                    rules,
+                    &Trial { fraction: 1.0, ..trial },
+                    Verdict::Blocked,
+                ));
             }
-        };
-
+        }
         self.publish();
         self.queue_extrapolate(rules);
-        let store = &mut self.space.store;
-        if !rules.restarts {
-            let copy = self.history.close(store, Ending::Keep, reading.plan.copy);
-            self.settle(input, copy);
-            self.conclude(Verdict::Unjudged, proposal.order, self.report.estimate, 1.0);
-            return Ok(Step::Untouched);
+        if rules.restarts {
+            return Ok(self.emit(input, reading, trial));
         }
-        if fraction < 1.0 {
+        let copy = self.history.close(&mut self.space.store, Ending::Keep, reading.plan.copy);
+        self.settle(input, copy);
+        self.conclude(Verdict::Unjudged, &trial, 0);
+        Ok(Step::Untouched)
+    }
+
+    /// Overwrites x with the queued extrapolate, or with the part of the way there that `trial` allows.
+    fn emit(&mut self, input: &Input<'_>, reading: &Reading, trial: Trial) -> Step {
+        let store = &mut self.space.store;
+        if trial.fraction < 1.0 {
             self.counters.shortened_bounds += 1;
             store.program.combine(
                 S,
-                Difference::new(fraction, S, Vector::ITERATE),
+                Difference::new(trial.fraction, S, Vector::ITERATE),
                 [(C64::ONE, Vector::ITERATE)],
             );
             store.program.keep_finite(S, Vector::ITERATE);
@@ -264,8 +235,39 @@ impl Engine {
         self.last = Some(store.take_copy(S));
         store.program.copy(Vector::ITERATE, S);
         self.space.write(input);
-        self.safeguard.trial = Some(Trial::new(&proposal, &self.solver.fit, reading, fraction));
-        Ok(Step::Extrapolated)
+        self.safeguard.trial = Some(trial);
+        Step::Extrapolated
+    }
+
+    /// Ends a cycle without its extrapolate.
+    fn skip(
+        &mut self,
+        input: &Input<'_>,
+        reading: &Reading,
+        rules: Rules,
+        trial: &Trial,
+        verdict: Verdict,
+    ) -> Step {
+        let way_back = self.anchor.is_some()
+            || self.history.triangle().is_some() && self.history.plain().is_some();
+        if verdict == Verdict::Degenerate
+            && rules.guarded
+            && way_back
+            && self.safeguard.is_stranded(reading, self.kind().epsilon())
+        {
+            self.space.store.release(reading.plan.copy);
+            return self.roll_back(input, self.safeguard.judged, Verdict::Failed);
+        }
+        let copy = self.history.close(&mut self.space.store, Ending::Skip, reading.plan.copy);
+        let mut pause = if verdict == Verdict::Unpaid { self.safeguard.pace.pause } else { 0 };
+        if verdict == Verdict::Blocked {
+            // An entry that has come to rest on a bound still moves in the old secants.
+            self.history.forget_secants(&mut self.space.store);
+            pause = if rules.guarded { self.safeguard.pace.stumble(reading.residual) } else { 0 };
+        }
+        self.settle(input, copy);
+        self.conclude(verdict, trial, pause);
+        Step::Untouched
     }
 
     /// An entry that overflows keeps its plain value, which needs no word between ranks.
@@ -275,7 +277,7 @@ impl Engine {
     }
 
     /// Leaves x as it is: remembers it, unless `copy` has it already, and runs what is queued.
-    fn settle(&mut self, input: &Input<'_>, copy: Option<Vector>) {
+    pub(super) fn settle(&mut self, input: &Input<'_>, copy: Option<Vector>) {
         self.last = Some(copy.unwrap_or_else(|| self.space.store.take_copy(Vector::ITERATE)));
         self.space.write(input);
     }

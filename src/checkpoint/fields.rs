@@ -6,7 +6,7 @@ use crate::diagnostics::Counters;
 use crate::error::{Result, ensure};
 use crate::inner_product::Scale;
 use crate::options::Options;
-use crate::safeguard::{Safeguard, Trial};
+use crate::safeguard::{Pace, Probation, Safeguard, Trial};
 use crate::scalar::C64;
 
 /// A stream that either writes a word or overwrites it.
@@ -146,11 +146,13 @@ records! {
     Options { warmup, delay, safeguard, threads, landmarks, log, autoscale, rtol, atol, damping }
     Counters {
         steps, cycles, rollbacks_not_finite, rollbacks_residual, rollbacks_rejected,
-        shortened_bounds, shortened_residual, skipped_degenerate, skipped_stalled, skipped_rounding,
-        skipped_bounds, skipped_converged, ended_early, backoffs
+        shortened_bounds, probations, skipped_degenerate, skipped_stalled, skipped_rounding,
+        skipped_bounds, skipped_converged, skipped_too_long, ended_early, backoffs
     }
     Progress { delayed, wait, scale, residual, first_residual, reduced, applied }
-    Safeguard { trial, strikes }
-    Trial { order, fraction, plain, noise, retreats }
+    Safeguard { trial, judged, probation, enough, longest, pace }
+    Trial { order, estimate, fraction, first, plain, growth, noise }
+    Probation { landing, steps }
+    Pace { previous, best, rate, par, record, since, patience, failures, pause, ceiling }
     Scale { used, seen }
 }

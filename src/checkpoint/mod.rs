@@ -71,7 +71,7 @@ fn write(engine: &Engine, mut to: Writer<'_>, size: u64) -> Result<u64> {
     history::write(&mut to, &engine.history)?;
     to.put(engine.last.is_some())?;
 
-    for vector in history::vectors(&engine.history).chain(engine.last) {
+    for vector in history::vectors(&engine.history).chain(engine.last).chain(engine.anchor) {
         engine
             .space
             .store
@@ -97,11 +97,19 @@ pub(crate) fn load(engine: &mut Engine, source: Source<'_>, available: Option<u6
             }
             _ => error,
         })?;
+    // These are copied into x as they are.
+    let points = [engine.last, engine.anchor, engine.history.plain(), engine.history.kept()];
     let (width, store) = (engine.kind().real_size(), &mut engine.space.store);
     store.release_all();
     let vectors = (0..columns).try_for_each(|_| {
         let column = store.take();
-        store.pieces_mut(column).try_for_each(|piece| from.numbers(piece, width))
+        store.pieces_mut(column).try_for_each(|piece| from.numbers(piece, width))?;
+        ensure!(
+            !points.contains(&Some(column)) || store.is_finite(column),
+            Checkpoint,
+            "the checkpoint is damaged: an iterate is not finite"
+        );
+        Ok(())
     });
     vectors.and_then(|()| from.finish()).map_err(|error| {
         engine.reset();
@@ -201,20 +209,23 @@ fn restore_all_but_vectors(engine: &mut Engine, from: &mut Reader<'_>) -> Result
     history::read(from, &mut history, &mut columns)?;
     let last = from.get::<bool>()?.then(|| columns.next());
 
-    let collecting = history.progress().0 > 0;
+    let anchor = safeguard.probation.map(|_| columns.next());
+
+    let collecting = history.progress().0;
+    let warm = progress.wait == 0 && safeguard.pace.pause == 0 && progress.delayed >= options.delay;
     let consistent = columns.count <= history.columns()
         && u128::from(from.remaining()) == columns.count as u128 * vector_bytes as u128
         && progress.scale == binade(progress.scale)
-        && (!collecting
-            || last.is_some() && progress.wait == 0 && progress.delayed >= options.delay)
+        && (collecting == 0 || last.is_some() && warm)
+        && (anchor.is_none() || last.is_some() && collecting < order.max(2))
         && (safeguard.trial.is_none()
-            || last.is_some() && history.plain().is_some() && !collecting);
+            || last.is_some() && history.plain().is_some() && collecting == 0);
     ensure!(consistent, Checkpoint, "the checkpoint is damaged: its parts do not fit together");
 
     engine.adopt(history, options)?;
     inner.operator = engine.space.inner.operator.take();
     (engine.space.inner, engine.space.limits, engine.l) = (inner, limits, l);
     (engine.counters, engine.progress, engine.safeguard) = (counters, progress, safeguard);
-    (engine.report, engine.last) = (report, last);
+    (engine.report, engine.last, engine.anchor) = (report, last, anchor);
     Ok(columns.count)
 }

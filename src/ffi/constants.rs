@@ -24,8 +24,8 @@ pub const VEXTRAP_ANDERSON: c_int = 14;
 pub const VEXTRAP_OK: c_int = 0;
 /// Status: x was overwritten with an extrapolate. Refresh whatever is derived from x.
 pub const VEXTRAP_EXTRAPOLATED: c_int = 1;
-/// Status: the last extrapolate failed, and x was overwritten with the iterate that it had replaced,
-/// or with a point between the two. Refresh whatever is derived from x.
+/// Status: an extrapolate failed, and x was overwritten with the plain iterate that it had replaced.
+/// Refresh whatever is derived from x.
 pub const VEXTRAP_ROLLED_BACK: c_int = 2;
 /// Error: a required pointer is NULL.
 pub const VEXTRAP_ERR_NULL: c_int = -1;
@@ -96,14 +96,14 @@ pub const VEXTRAP_ROLLBACKS: c_int = 403;
 pub const VEXTRAP_BYTES: c_int = 404;
 /// Counter: extrapolates undone because f of them was not finite.
 pub const VEXTRAP_ROLLBACKS_NOT_FINITE: c_int = 411;
-/// Counter: extrapolates undone, wholly or in part, because their residual was too large.
+/// Counter: extrapolates undone because their residual was far too large, or did not recover.
 pub const VEXTRAP_ROLLBACKS_RESIDUAL: c_int = 412;
 /// Counter: extrapolates undone by `vextrap_reject`.
 pub const VEXTRAP_ROLLBACKS_REJECTED: c_int = 413;
 /// Counter: steps shortened to stay within the bounds.
 pub const VEXTRAP_SHORTENED_BOUNDS: c_int = 414;
-/// Counter: those of `VEXTRAP_ROLLBACKS_RESIDUAL` that kept a part of the step.
-pub const VEXTRAP_SHORTENED_RESIDUAL: c_int = 415;
+/// Counter: extrapolates whose residual was far above the estimate, and which had to prove themselves.
+pub const VEXTRAP_PROBATIONS: c_int = 415;
 /// Counter: cycles skipped because the sequence points to no limit.
 pub const VEXTRAP_SKIPPED_DEGENERATE: c_int = 416;
 /// Counter: cycles skipped because the extrapolate was the cycle's own start.
@@ -118,6 +118,8 @@ pub const VEXTRAP_SKIPPED_CONVERGED: c_int = 420;
 pub const VEXTRAP_ENDED_EARLY: c_int = 421;
 /// Counter: pauses taken because acceleration did not pay.
 pub const VEXTRAP_BACKOFFS: c_int = 422;
+/// Counter: cycles skipped because the step was far longer than one whose model had just failed.
+pub const VEXTRAP_SKIPPED_TOO_LONG: c_int = 423;
 
 /// Read-only vector: the last extrapolate's coefficients, oldest iterate first; (re, im) pairs on a
 /// complex handle.

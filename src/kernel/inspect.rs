@@ -26,6 +26,17 @@ impl Store {
         found
     }
 
+    pub(crate) fn is_finite(&self, column: Vector) -> bool {
+        fn all_finite<R: Real>(piece: &[u8]) -> bool {
+            bytemuck::cast_slice::<u8, R>(piece).iter().all(|real| real.is_finite())
+        }
+        self.pieces(column).all(if self.kind.is_single() {
+            all_finite::<f32>
+        } else {
+            all_finite::<f64>
+        })
+    }
+
     /// Adds Σd, Σd|x − last| and Σd|x| over each array to `sums`, d being the entries' weights' roots.
     pub(crate) fn add_sizes(
         &self,

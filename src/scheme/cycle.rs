@@ -1,15 +1,18 @@
 //! The paper's cycling (steps C1 and C2): collect k + 1 differences, extrapolate, start again. RRE
 //! may also remember the starts of earlier cycles as landmarks.
 
-use super::{Ending, Plan, Proposal, Reading, Rules, S, Scheme, U};
+use super::{Ending, Plan, Proposal, Reading, Rules, S, Scheme, U, ULPS};
 use crate::basis::{Basis, Column};
 use crate::dense::{self, Matrix};
 use crate::error::Result;
 use crate::kernel::{Dots, Store, Vector};
 use crate::method::{CoefficientNorm, Fit, Gram, Method, Solver};
 use crate::scalar::C64;
-use crate::secants::{Pair, Secants};
+use crate::secants::{LEAST_SINE, Pair, Secants};
 use crate::space::{Input, Space};
+
+/// A cycle with dependent differences ends only if its model cuts the residual by this factor.
+const WORTHWHILE: f64 = 0.25;
 
 /// A vector from the last cycle, kept until the basis needs its column.
 #[derive(Clone, Copy)]
@@ -61,14 +64,24 @@ impl Cycle {
         self.basis.subtract(store, newer);
     }
 
-    /// The first difference that depends on the earlier ones. Nothing can be learnt from those after it.
-    fn first_dependent(&self, epsilon: f64, noise: f64, guarded: bool) -> Option<usize> {
+    /// The first difference that depends on the earlier ones. With a `reading`, nearly is enough.
+    fn first_dependent(&mut self, reading: Option<&Reading>, epsilon: f64) -> Option<usize> {
         let measured = self.basis.len() - usize::from(self.basis.waiting);
-        self.basis.columns.iter().enumerate().position(|(j, column)| {
-            // A sine of 1e-7 in double precision: the least that Pythagoras can tell from 0.
-            let least = (45.0 * epsilon).sqrt() * column.length;
-            (j < measured && column.to_unit == 0.0)
-                || (guarded && self.basis.r[(j, j)].re <= least.max(1.0 * noise))
+        (0..self.basis.len()).find(|&j| {
+            let (column, pivot) = (self.basis.columns[j], self.basis.r[(j, j)].re);
+            if j < measured && column.to_unit == 0.0 {
+                return true;
+            }
+            let Some(reading) = reading else { return false };
+            if j == 0 {
+                return pivot <= reading.noise;
+            }
+            // A sine of 1e-7 in double precision is the least that Pythagoras can tell from 0.
+            let lost = ((45.0 * epsilon).sqrt() * column.length).max(2.0 * ULPS * reading.noise);
+            // On a slow problem small sines are the rule, and the cycle gains by going on.
+            pivot <= lost
+                && (reading.is_flat(self.basis.change(j), epsilon)
+                    || self.basis.least_reduction(j + 1) < WORTHWHILE)
         })
     }
 
@@ -119,9 +132,8 @@ impl Cycle {
         l: Option<&CoefficientNorm>,
         order: usize,
         landmarks: usize,
-        epsilon: f64,
     ) {
-        let sine = 0.01_f64.max((100.0 * epsilon).sqrt());
+        let sine = LEAST_SINE;
         let gram =
             Gram { count: landmarks, among: &self.landmarks.gram, along: Some(&self.along), sine };
         solver.polynomial(self.method, &self.basis.r, order + 1, l, &gram);
@@ -134,9 +146,9 @@ impl Cycle {
 }
 
 impl Scheme for Cycle {
-    fn plan(&mut self, store: &mut Store, last: Vector, _scale: f64) -> Plan {
+    fn plan(&mut self, store: &mut Store, last: Vector, _scale: f64, lean: bool) -> Plan {
         // The last iterate of a cycle is never stored: x itself serves.
-        let stores = self.basis.len() < self.order;
+        let stores = self.basis.len() < (self.order - usize::from(lean)).max(1);
         self.subtract(store, last, usize::from(stores));
         let copy = stores.then(|| store.take_copy(Vector::ITERATE));
         Plan { dots: self.basis.project(&mut store.program, U), u: self.basis.len(), copy }
@@ -151,10 +163,12 @@ impl Scheme for Cycle {
         self.basis.normalise(space.kind(), dots, sums);
         let column =
             Column { vector: last, scale: reading.scale, length: reading.residual, to_unit: 0.0 };
-        self.basis.append(column, 1.0 / reading.swept, dots, sums);
-        self.basis.len() > self.order
+        self.basis.append(column, space.kind().epsilon(), 1.0 / reading.swept, dots, sums);
+        let done = |basis: &mut Basis| basis.least_reduction(basis.len()) < rules.enough;
+        reading.plan.copy.is_none()
             || rules.guarded
-                && self.first_dependent(space.kind().epsilon(), reading.noise, true).is_some()
+                && (self.first_dependent(Some(reading), space.kind().epsilon()).is_some()
+                    || done(&mut self.basis))
     }
 
     fn propose(
@@ -167,7 +181,8 @@ impl Scheme for Cycle {
         rules: Rules,
     ) -> Result<Proposal> {
         let (epsilon, newest) = (space.kind().epsilon(), self.basis.len() - 1);
-        let order = self.first_dependent(epsilon, reading.noise, rules.guarded).unwrap_or(newest);
+        let order =
+            self.first_dependent(rules.guarded.then_some(reading), epsilon).unwrap_or(newest);
         let with_landmarks = self.uses_landmarks(rules) && order > 0;
         if order > 0 {
             let newer = (order == newest).then_some(Vector::ITERATE);
@@ -182,16 +197,23 @@ impl Scheme for Cycle {
                 self.finish(space, input, newer, if with_landmarks { order + 1 } else { 0 })?;
             }
         }
-        self.fit(solver, l, order, if with_landmarks { self.landmarks.len() } else { 0 }, epsilon);
+        self.fit(solver, l, order, if with_landmarks { self.landmarks.len() } else { 0 });
 
-        let lengths = |j: usize| self.basis.columns[j].length;
-        let contraction = lengths(newest) / lengths(newest.saturating_sub(1));
-        let first = lengths(0);
-        let moved = dense::norm(
-            self.basis.eta(&solver.fit.gamma, if with_landmarks { rules.damping } else { 0.0 }),
-        );
-        let stride = if with_landmarks { f64::max(moved / first, 1.0) } else { moved / first };
-        Ok(Proposal { order, stride, contraction, early: order < self.order })
+        let first = self.first().1.length;
+        let flat = order > 0 && reading.is_flat(self.basis.change(order), epsilon);
+        let moved = dense::norm(self.basis.eta(&solver.fit.gamma, 0.0)) / first;
+        // The landmarks' share of the step is not measured, and a plain step follows it anyway.
+        let stride =
+            if with_landmarks && solver.secants_used() > 0 { moved.max(1.0) } else { moved };
+        Ok(Proposal {
+            order,
+            stride,
+            first,
+            flat,
+            empty: order == 0,
+            early: order < self.order,
+            steps: newest as u64 + 1,
+        })
     }
 
     fn preview(
@@ -206,13 +228,8 @@ impl Scheme for Cycle {
         self.finish(space, input, Some(last), 0)?;
         let Some(newest) = self.basis.len().checked_sub(1) else { return Ok(false) };
         let epsilon = space.kind().epsilon();
-        self.fit(
-            solver,
-            l,
-            self.first_dependent(epsilon, 0.0, false).unwrap_or(newest),
-            0,
-            epsilon,
-        );
+        let order = self.first_dependent(None, epsilon).unwrap_or(newest);
+        self.fit(solver, l, order, 0);
         Ok(true)
     }
 
@@ -267,6 +284,10 @@ impl Scheme for Cycle {
 
     fn forget_kept(&mut self, store: &mut Store) {
         self.release_spare(store);
+    }
+
+    fn ends_in_plain_step(&self) -> bool {
+        self.landmarks.capacity > 0
     }
 
     fn triangle(&self) -> Option<&Matrix> {

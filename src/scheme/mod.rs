@@ -20,6 +20,9 @@ pub(crate) const U: Vector = Vector::TEMPORARY[0];
 /// The extrapolate, during the sweep that writes it.
 pub(crate) const S: Vector = Vector::TEMPORARY[0];
 
+/// The units in the last place by which a solver's arithmetic is taken to miss f(x).
+pub(crate) const ULPS: f64 = 4.0;
+
 /// What a scheme queued for a step's sweep.
 #[derive(Clone, Copy)]
 pub(crate) struct Plan {
@@ -36,13 +39,29 @@ pub(crate) struct Reading {
     pub(crate) plan: Plan,
     /// ‖u‖_M
     pub(crate) residual: f64,
-    /// The part of the residual that the rounding of x could explain.
+    /// The part of the residual that rounding could explain: a unit in the last place of x.
     pub(crate) noise: f64,
     /// The scale of `U` in the sweep.
     pub(crate) swept: f64,
     /// The scale that suits u.
     pub(crate) scale: f64,
     pub(crate) bounded: bool,
+    /// Whether an extrapolate is on probation.
+    pub(crate) doubted: bool,
+}
+
+impl Reading {
+    /// Whether steps that changed the residual by `change` were drifting on a plateau. Close to the
+    /// limit of precision, every slow iteration looks so, and is given the benefit of the doubt.
+    fn is_flat(&self, change: f64, epsilon: f64) -> bool {
+        change <= ULPS * self.noise.max(epsilon * self.residual)
+            && (self.doubted || self.is_far_from_rounding(epsilon))
+    }
+
+    /// Whether at least half of the difference's digits are good.
+    pub(crate) fn is_far_from_rounding(&self, epsilon: f64) -> bool {
+        ULPS * self.noise < epsilon.sqrt() * self.residual
+    }
 }
 
 /// What applies to this call.
@@ -57,6 +76,8 @@ pub(crate) struct Rules {
     /// Whether the caller goes on from the extrapolate.
     pub(crate) restarts: bool,
     pub(crate) damping: f64,
+    /// See `Safeguard::enough`.
+    pub(crate) enough: f64,
 }
 
 /// What the safeguard needs to know of a fit.
@@ -65,9 +86,15 @@ pub(crate) struct Proposal {
     pub(crate) order: usize,
     /// The distance of the extrapolate from the cycle's start, in plain steps.
     pub(crate) stride: f64,
-    /// By how much each plain step in the cycle shrank the residual, at the end; 1 if unknown.
-    pub(crate) contraction: f64,
+    /// The residual at the cycle's start.
+    pub(crate) first: f64,
+    /// Whether the last step left the residual as it was, to rounding.
+    pub(crate) flat: bool,
+    /// Whether there was nothing to fit.
+    pub(crate) empty: bool,
     pub(crate) early: bool,
+    /// The evaluations that a cycle like this one takes.
+    pub(crate) steps: u64,
 }
 
 /// How a cycle ends.
@@ -83,7 +110,8 @@ pub(crate) enum Ending {
 
 pub(crate) trait Scheme {
     /// Queues the measurement of `U`, which is x − `last` times `scale`. May be repeated.
-    fn plan(&mut self, store: &mut Store, last: Vector, scale: f64) -> Plan;
+    /// If `lean`, one column is taken by the safeguard.
+    fn plan(&mut self, store: &mut Store, last: Vector, scale: f64, lean: bool) -> Plan;
 
     /// Takes in the measurement, and the column `last`. Returns whether a cycle ends here.
     fn record(&mut self, space: &mut Space, last: Vector, reading: &Reading, rules: Rules) -> bool;
@@ -130,6 +158,9 @@ pub(crate) trait Scheme {
 
     /// Lets go of `kept`.
     fn forget_kept(&mut self, _store: &mut Store) {}
+
+    /// Whether the extrapolate is f of the point that the estimate is for.
+    fn ends_in_plain_step(&self) -> bool;
 
     /// R, if there is one.
     fn triangle(&self) -> Option<&Matrix> {

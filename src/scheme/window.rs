@@ -7,14 +7,19 @@ use crate::kernel::{Difference, Store, Vector};
 use crate::memory;
 use crate::method::{CoefficientNorm, Fit, Gram, Solver};
 use crate::scalar::C64;
-use crate::secants::{Pair, Secants};
+use crate::secants::{LEAST_SINE, Pair, Secants};
 use crate::space::{Input, Space};
+
+/// Steps from one landmark to the next.
+const SPACING: u64 = 10;
 
 /// The change in the residual since the newest point, during the sweep that measures it.
 const CHANGE: Vector = Vector::TEMPORARY[1];
 
 pub(crate) struct Window {
     landmarks: usize,
+    /// Whether the newest point has the residual of the one before.
+    flat: bool,
     pub(crate) secants: Secants,
     /// The inner products of each stored Δf, and then of itself, with the newest point's stored f.
     pub(crate) cross: Vec<C64>,
@@ -24,6 +29,7 @@ impl Window {
     pub(super) fn new(depth: usize, landmarks: usize) -> Result<Self> {
         Ok(Self {
             landmarks,
+            flat: false,
             secants: Secants::new(depth)?,
             cross: memory::with_capacity(depth + 2)?,
         })
@@ -32,8 +38,7 @@ impl Window {
     /// Drops one point. The one that is leaving the newest part becomes a landmark, in place of the
     /// oldest, if it is far enough from the last landmark.
     fn make_room(&mut self, store: &mut Store) {
-        let spacing = 10.0 as u64;
-        match self.landmarks.checked_sub(1).filter(|&i| self.secants.pairs[i].span < spacing) {
+        match self.landmarks.checked_sub(1).filter(|&i| self.secants.pairs[i].span < SPACING) {
             Some(i) => {
                 let [a, b] = self.secants.merge(store, i);
                 let newer = self.cross.remove(i + 1);
@@ -52,7 +57,8 @@ impl Window {
 
     fn fit(&self, solver: &mut Solver, epsilon: f64, rules: Rules) {
         // The Gram matrix cannot resolve a smaller sine than the second.
-        let sine = if rules.guarded || self.landmarks > 0 { 0.01 } else { (8.0 * epsilon).sqrt() };
+        let sine =
+            if rules.guarded || self.landmarks > 0 { LEAST_SINE } else { (8.0 * epsilon).sqrt() };
         let count = if rules.warm { self.secants.len() } else { 0 };
         solver.anderson(
             &Gram { count, among: &self.secants.gram, along: None, sine },
@@ -73,7 +79,10 @@ impl Window {
 }
 
 impl Scheme for Window {
-    fn plan(&mut self, store: &mut Store, _last: Vector, scale: f64) -> Plan {
+    fn plan(&mut self, store: &mut Store, _last: Vector, scale: f64, _lean: bool) -> Plan {
+        if self.secants.len() == self.secants.capacity && self.secants.point.is_some() {
+            self.make_room(store);
+        }
         let change = self.secants.point.map_or(Vector::ZERO, |point| {
             store.program.combine(CHANGE, U, [(C64::from(-scale / point.scale), point.f)]);
             CHANGE
@@ -95,7 +104,11 @@ impl Scheme for Window {
         self.cross.extend((0..old).map(|i| inner(i, 1) * to_point));
 
         let change = inner(old, 0).re.max(0.0).sqrt() / reading.swept;
-        if change > if rules.guarded { 1.0 * reading.noise } else { 0.0 } {
+        self.flat = rules.guarded
+            && self.secants.point.is_some()
+            && reading.is_flat(change, store.kind().epsilon());
+        // Correct rounding alone changes a residual by about a quarter of a unit in the last place.
+        if !self.flat && change > if rules.guarded { 0.25 * reading.noise } else { 0.0 } {
             let scale =
                 store.kind().scale_for(change / (reading.residual * reading.scale).max(1.0));
             let to_secant = scale / reading.swept;
@@ -105,13 +118,15 @@ impl Scheme for Window {
             self.cross.push(inner(old, 1) * to_secant * to_point);
         }
         self.secants.forget_point(store);
-        if self.secants.len() > self.secants.capacity {
-            self.make_room(store);
-        }
         self.cross.push((inner(old + 1, 1).re * to_point * to_point).into());
         let g = store.take_copy(Vector::ITERATE);
         self.secants.point = Some(Pair { f: last, g, scale: reading.scale, span: 0 });
-        rules.restarts && (rules.damping < 1.0 || rules.warm && self.secants.len() > 0)
+        let due = rules.restarts
+            && (rules.damping < 1.0 || rules.warm && (self.flat || self.secants.len() > 0));
+        if !due && store.idle() == 0 {
+            self.make_room(store);
+        }
+        due
     }
 
     fn propose(
@@ -120,11 +135,19 @@ impl Scheme for Window {
         _input: &Input<'_>,
         solver: &mut Solver,
         _l: Option<&CoefficientNorm>,
-        _reading: &Reading,
+        reading: &Reading,
         rules: Rules,
     ) -> Result<Proposal> {
         self.fit(solver, space.kind().epsilon(), rules);
-        Ok(Proposal { order: solver.secants_used(), stride: 1.0, contraction: 1.0, early: false })
+        Ok(Proposal {
+            order: solver.secants_used(),
+            stride: 1.0,
+            first: reading.residual,
+            flat: self.flat,
+            empty: solver.secants_used() == 0 && rules.damping == 1.0,
+            steps: 1,
+            early: false,
+        })
     }
 
     fn preview(
@@ -161,15 +184,22 @@ impl Scheme for Window {
 
     fn close(
         &mut self,
-        _store: &mut Store,
+        store: &mut Store,
         _ending: Ending,
         copy: Option<Vector>,
     ) -> Option<Vector> {
+        if store.idle() == 0 {
+            self.make_room(store);
+        }
         copy
     }
 
     fn plain(&self) -> Option<Vector> {
         self.secants.point.map(|point| point.g)
+    }
+
+    fn ends_in_plain_step(&self) -> bool {
+        true
     }
 
     fn break_chain(&mut self, store: &mut Store) {

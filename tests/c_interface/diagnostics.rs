@@ -25,7 +25,7 @@ fn a_new_handle_has_the_documented_defaults() {
             assert_eq!(acc.int(LANDMARKS) > 0, method == ANDERSON);
             assert_eq!([RTOL, ATOL, DAMPING].map(|key| acc.real(key)), [rtol, 0.0, 1.0]);
             assert_eq!([RESIDUAL, ESTIMATE].map(|key| acc.real(key)), [f64::INFINITY; 2]);
-            let mut counters = (STEPS..=ROLLBACKS).chain(ROLLBACKS_NOT_FINITE..=BACKOFFS);
+            let mut counters = (STEPS..=ROLLBACKS).chain(ROLLBACKS_NOT_FINITE..=SKIPPED_TOO_LONG);
             assert!(counters.all(|key| acc.int(key) == 0));
             assert!(!acc.converged() && acc.vector(GAMMA).is_empty() && acc.int(BYTES) > 0);
         }
@@ -38,7 +38,7 @@ fn an_easy_problem_moves_only_steps_and_cycles() {
         let acc = setup.handle(input);
         input.run(&acc, 20);
         assert_eq!([STEPS, CYCLES, ROLLBACKS].map(|key| acc.int(key)), [20, 3, 0]);
-        for key in ROLLBACKS_NOT_FINITE..=BACKOFFS {
+        for key in ROLLBACKS_NOT_FINITE..=SKIPPED_TOO_LONG {
             assert_eq!(acc.int(key), 0, "counter {key}");
         }
     });
@@ -56,7 +56,7 @@ fn each_counter_counts_its_own_event() {
     let cases = [
         (ROLLBACKS_NOT_FINITE, Setup::all(), Input::root()),
         (ROLLBACKS_RESIDUAL, Setup::all(), wild()),
-        (SHORTENED_RESIDUAL, Setup::all(), wild()),
+        (PROBATIONS, Setup::all(), wild()),
         (BACKOFFS, Setup::all(), wild()),
         (SKIPPED_DEGENERATE, cycling(1)[..2].to_vec(), steady),
         (SKIPPED_STALLED, rre, stagnant),

@@ -234,7 +234,7 @@ impl Handle {
 
     /// The bits of every option, counter and result that can be read, memory aside.
     pub fn readings(&self) -> Vec<u64> {
-        let counters = (STEPS..=ROLLBACKS).chain(ROLLBACKS_NOT_FINITE..=BACKOFFS);
+        let counters = (STEPS..=ROLLBACKS).chain(ROLLBACKS_NOT_FINITE..=SKIPPED_TOO_LONG);
         let ints = (WARMUP..=AUTOSCALE).chain(counters).map(|key| self.int(key) as u64);
         let reals = [RTOL, ATOL, DAMPING, RESIDUAL, ESTIMATE].map(|key| self.real(key));
         let mut all: Vec<u64> = ints.chain(bits(&reals)).collect();
