@@ -6,6 +6,8 @@ mod judge;
 mod measure;
 mod settings;
 mod step;
+#[cfg(test)]
+mod tests;
 
 use std::io::{Read, Seek, Write};
 use std::marker::PhantomData;
