@@ -97,6 +97,11 @@ impl InnerProduct {
         Ok(())
     }
 
+    /// Whether some array of this call has been all zeros so far, and so has no scale.
+    pub(crate) fn awaits_scale(&self) -> bool {
+        self.scales.iter().take(self.weights.pieces.len()).any(|scale| scale.used == 0.0)
+    }
+
     /// Takes in the arrays' global sizes. Returns whether the scales changed.
     pub(crate) fn rescale(&mut self, kind: Kind, sizes: &[[f64; SIZE_SUMS]]) -> bool {
         // A field that has only ever moved by rounding errors is scaled by its size instead.

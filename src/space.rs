@@ -36,6 +36,13 @@ pub(crate) struct Survey {
     pub(crate) bounded: bool,
 }
 
+/// Asks for each array's size and its movement since `last`: of `all` arrays, or of those with no scale.
+#[derive(Clone, Copy)]
+pub(crate) struct Sizes {
+    pub(crate) last: Vector,
+    pub(crate) all: bool,
+}
+
 pub(crate) struct Space {
     pub(crate) store: Store,
     pub(crate) inner: InnerProduct,
@@ -104,13 +111,9 @@ impl Space {
         );
     }
 
-    /// Runs the queued program and sums what it measured, with the arrays' movement since
-    /// `sizes_since` if that is given. Fails on all ranks if it does on any.
-    pub(crate) fn measure(
-        &mut self,
-        input: &Input<'_>,
-        sizes_since: Option<Vector>,
-    ) -> Result<Survey> {
+    /// Runs the queued program and sums what it measured, with the arrays' `sizes` if
+    /// those are asked for. Fails on all ranks if it does on any.
+    pub(crate) fn measure(&mut self, input: &Input<'_>, sizes: Option<Sizes>) -> Result<Survey> {
         let setting = Setting { x: input.x, weights: &self.inner.weights, limits: &self.limits };
         let (found, applied) = self.store.sweep(&setting, self.inner.operator.as_mut());
         let dots = found.dots.len().max(self.usual_dots);
@@ -126,11 +129,13 @@ impl Space {
         if !applied {
             fault = fault.or_else(|| Some(error!(Callback, "the inner-product callback failed")));
         }
-        if let Some(last) = sizes_since {
+        if let Some(Sizes { last, all }) = sizes {
+            let wanted = |array: usize| all || self.inner.scales[array].used == 0.0;
             self.store.add_sizes(
                 input.x,
                 last,
                 &self.inner.weights,
+                &wanted,
                 message[DOTS + dots..].as_chunks_mut().0,
             );
         }

@@ -4,7 +4,7 @@ use super::engine::Engine;
 use crate::error::{ErrorKind, Result, ensure};
 use crate::kernel::{Difference, Iterate, Vector};
 use crate::scheme::{Reading, Rules, U};
-use crate::space::Input;
+use crate::space::{Input, Sizes};
 
 /// Which collective call a rank is in.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +68,12 @@ impl Engine {
 
     /// Measures x − `last`, and with `sizes` each array's part of it. The residual is infinite if it
     /// is beyond the floating-point range. A failure leaves the history as good as it was.
-    pub(super) fn read(&mut self, input: &Input<'_>, last: Vector, sizes: bool) -> Result<Reading> {
+    pub(super) fn read(
+        &mut self,
+        input: &Input<'_>,
+        last: Vector,
+        sizes: Option<Sizes>,
+    ) -> Result<Reading> {
         let kind = self.kind();
         let mut swept = self.progress.scale;
         let mut first_try = true;
@@ -76,7 +81,7 @@ impl Engine {
             let store = &mut self.space.store;
             store.program.survey(U, Difference::new(swept, Vector::ITERATE, last));
             let plan = self.history.plan(store, last, swept, self.anchor.is_some());
-            let measured = self.space.measure(input, sizes.then_some(last)).and_then(|survey| {
+            let measured = self.space.measure(input, sizes).and_then(|survey| {
                 let scale = if survey.peak > 0.0 { kind.scale_for(survey.peak) } else { swept };
                 if first_try && scale != swept && !kind.can_square(survey.peak * swept) {
                     return Ok(Err(scale));
@@ -112,19 +117,22 @@ impl Engine {
         self.history.reweigh(&mut self.space.store);
         self.end_probation();
         self.safeguard = Default::default();
-        let reading = self.read(input, last, false).inspect_err(|_| self.drop_history())?;
+        let reading = self.read(input, last, None).inspect_err(|_| self.drop_history())?;
         self.progress.residual = reading.residual;
         Ok(reading)
     }
 
-    /// Whether this step looks at the size of each array. M may only change between cycles.
-    pub(super) fn sizes_are_due(&self, rules: Rules) -> bool {
-        let unknown = !self.progress.first_residual.is_finite();
+    /// The sizes that automatic scaling needs in this step. A change of M costs the cycle in progress,
+    /// so all arrays are looked at only between cycles; one that has no scale yet cannot wait.
+    pub(super) fn sizes_due(&self, last: Vector, rules: Rules) -> Option<Sizes> {
         // Anderson has no such gaps, and looks often only while the fields are starting to move.
         let steps = self.counters.steps;
-        let due = self.history.triangle().is_some() && rules.warm
+        let gap = self.history.triangle().is_some() && rules.warm
             || steps < 8
             || steps.is_multiple_of(16);
-        self.options.autoscale && self.history.progress().0 == 0 && (unknown || due)
+        let all =
+            self.history.progress().0 == 0 && (gap || !self.progress.first_residual.is_finite());
+        (self.options.autoscale && (all || self.space.inner.awaits_scale()))
+            .then_some(Sizes { last, all })
     }
 }

@@ -98,7 +98,7 @@ impl Engine {
             self.safeguard.pace = Default::default();
         }
         let rules = self.rules(restarts);
-        let sizes = self.sizes_are_due(rules);
+        let sizes = self.sizes_due(last, rules);
         let (trial, was_converged) = (self.safeguard.trial, self.converged());
         let suspect = trial.or(self.anchor.map(|_| self.safeguard.judged));
         let mut reading = match (self.read(input, last, sizes), suspect) {
@@ -121,7 +121,7 @@ impl Engine {
             }
             Some(_) => Evidence::None,
         };
-        if sizes && reading.residual.is_finite() && self.space.rescale(input)? {
+        if sizes.is_some() && reading.residual.is_finite() && self.space.rescale(input)? {
             reading = self.read_again(input, last, &reading)?;
         }
         if !reading.residual.is_finite() {

@@ -4,21 +4,24 @@ use super::array::{Checked, Name};
 use super::buffer::TILE;
 use super::cursor::Cursor;
 use super::lanes::Real;
-use super::{Store, Vector, Weights};
+use super::{Buffer, Store, Vector, Weights};
 use crate::error::{Error, error};
 use crate::scalar::Kind;
 
 /// Weighted sums over one array, from which its automatic scale follows.
 pub(crate) const SIZE_SUMS: usize = 3;
 
+/// Real numbers that are looked at together. It divides the number in a tile.
+const BATCH: usize = TILE / size_of::<f64>();
+
 impl Store {
     /// The error that names the first entry of x that is not finite.
     pub(crate) fn find_not_finite(&self, x: Checked<'_>) -> Option<Error> {
         let mut found = None;
-        self.visit(x, |array, real, _, value| {
-            if found.is_none() && !value.is_finite() {
+        self.visit(x, &|_| true, &mut |array, offset, _, values| {
+            if let (None, Some(i)) = (&found, values.iter().position(|value| !value.is_finite())) {
                 let name = Name { index: array, count: x.lengths().len() };
-                let entry = real / self.kind.parts();
+                let (entry, value) = ((offset + i) / self.kind.parts(), values[i]);
                 found =
                     Some(error!(NotFinite, "entry {entry} (counting from 0) of {name} is {value}"));
             }
@@ -37,61 +40,79 @@ impl Store {
         })
     }
 
-    /// Adds Σd, Σd|x − last| and Σd|x| over each array to `sums`, d being the entries' weights' roots.
+    /// Adds Σd, Σd|x − last| and Σd|x| over each wanted array to `sums`, where d is the root of an
+    /// entry's weight.
     pub(crate) fn add_sizes(
         &self,
         x: Checked<'_>,
         last: Vector,
         weights: &Weights,
+        wanted: &dyn Fn(usize) -> bool,
         sums: &mut [[f64; SIZE_SUMS]],
     ) {
-        let real = |bytes: &super::Buffer, i: usize| -> f64 {
-            if self.kind.is_single() {
-                bytes.as_slice::<f32>()[i].into()
-            } else {
-                bytes.as_slice::<f64>()[i]
-            }
-        };
         let reals = TILE / self.kind.real_size();
-        self.visit(x, |array, _, i, value| {
-            let d = weights.entries.as_ref().map_or(1.0, |roots| real(roots, i));
-            let before =
-                real(&self.data, (i / reals * self.columns + last.index) * reals + i % reals);
-            let [count, movement, size] = &mut sums[array];
-            *count += d;
-            *movement += d * (value - before).abs();
-            *size += d * value.abs();
+        let (mut roots, mut before) = ([1.0; BATCH], [0.0; BATCH]);
+        self.visit(x, wanted, &mut |array, _, i, values| {
+            let stored = (i / reals * self.columns + last.index) * reals + i % reals;
+            self.widen(&self.data, stored, &mut before[..values.len()]);
+            if let Some(entries) = &weights.entries {
+                self.widen(entries, i, &mut roots[..values.len()]);
+            }
+            let [mut count, mut movement, mut size] = sums[array];
+            for ((value, before), d) in values.iter().zip(&before).zip(&roots) {
+                count += d;
+                movement += d * (value - before).abs();
+                size += d * value.abs();
+            }
+            sums[array] = [count, movement, size];
         });
     }
 
-    /// Shows each real number of x with its array, its index there and its index in the whole.
-    fn visit(&self, x: Checked<'_>, see: impl FnMut(usize, usize, usize, f64)) {
+    fn widen(&self, from: &Buffer, first: usize, to: &mut [f64]) {
+        if self.kind.is_single() {
+            to.iter_mut()
+                .zip(&from.as_slice::<f32>()[first..])
+                .for_each(|(to, &from)| *to = from.into());
+        } else {
+            to.copy_from_slice(&from.as_slice()[first..][..to.len()]);
+        }
+    }
+
+    fn visit(&self, x: Checked<'_>, wanted: &dyn Fn(usize) -> bool, see: See<'_>) {
         match self.kind {
-            Kind::Float => visit::<f32, false>(x, see),
-            Kind::Double => visit::<f64, false>(x, see),
-            Kind::FloatComplex => visit::<f32, true>(x, see),
-            Kind::DoubleComplex => visit::<f64, true>(x, see),
+            Kind::Float => visit::<f32, false>(x, wanted, see),
+            Kind::Double => visit::<f64, false>(x, wanted, see),
+            Kind::FloatComplex => visit::<f32, true>(x, wanted, see),
+            Kind::DoubleComplex => visit::<f64, true>(x, wanted, see),
         }
     }
 }
 
+/// Takes an array's number, then an index into its reals and one into the whole iterate's, and then
+/// the reals from there on, which lie within one tile.
+type See<'a> = &'a mut dyn FnMut(usize, usize, usize, &[f64]);
+
 fn visit<R: Real, const COMPLEX: bool>(
     x: Checked<'_>,
-    mut see: impl FnMut(usize, usize, usize, f64),
+    wanted: &dyn Fn(usize) -> bool,
+    see: See<'_>,
 ) {
-    const BATCH: usize = 256;
-    let mut cursor = Cursor::new(x, 0);
-    let mut batch = [R::zeroed(); BATCH];
-    let mut before = 0;
+    let parts = 1 + usize::from(COMPLEX);
+    let (mut narrow, mut wide) = ([R::zeroed(); BATCH], [0.0; BATCH]);
+    let mut end = 0;
     for (array, length) in x.lengths().enumerate() {
-        let reals = length << usize::from(COMPLEX);
-        for first in (0..reals).step_by(BATCH) {
-            let batch = &mut batch[..BATCH.min(reals - first)];
-            cursor.gather_reals::<R, COMPLEX>(batch);
-            for (i, &value) in batch.iter().enumerate() {
-                see(array, first + i, before + first + i, value.into());
-            }
+        let start = end;
+        end += length * parts;
+        if !wanted(array) {
+            continue;
         }
-        before += reals;
+        let (mut cursor, mut at) = (Cursor::new(x, start / parts), start);
+        while at < end {
+            let count = (end - at).min(BATCH - at % BATCH);
+            cursor.gather_reals::<R, COMPLEX>(&mut narrow[..count]);
+            wide.iter_mut().zip(&narrow[..count]).for_each(|(wide, &narrow)| *wide = narrow.into());
+            see(array, at - start, at, &wide[..count]);
+            at += count;
+        }
     }
 }

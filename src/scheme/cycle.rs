@@ -304,7 +304,9 @@ impl Scheme for Cycle {
         self.landmarks.forget_secants(store);
     }
 
-    fn reweigh(&mut self, _store: &mut Store) {}
+    fn reweigh(&mut self, store: &mut Store) {
+        store.release(self.basis.drain());
+    }
 
     fn progress(&self) -> (usize, usize) {
         (self.basis.len(), self.landmarks.len())

@@ -173,7 +173,7 @@ pub(crate) trait Scheme {
     /// Forgets what is known of the Jacobian.
     fn forget_secants(&mut self, store: &mut Store);
 
-    /// M has changed at the first difference of a cycle.
+    /// Forgets whatever was measured in an M that has now changed.
     fn reweigh(&mut self, store: &mut Store);
 
     /// The number of differences in the current cycle, and of secants.
