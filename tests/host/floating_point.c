@@ -123,7 +123,8 @@ static struct outcome step(vextrap_t *acc, double *x, int n)
 static void record_and_replay(double (*f)(double, int), int variant, int n, int threads)
 {
     const size_t bytes = (size_t)n * sizeof(double);
-    double *in = zeros((STEPS + 1) * n), *out = zeros(STEPS * n), *x = zeros(n), *weights = zeros(n);
+    double *in = zeros((STEPS + 1) * n), *out = zeros(STEPS * n), *x = zeros(n);
+    double *weights = zeros(n);
     struct outcome recorded[STEPS];
     for (int i = 0; i < n; i++)
         weights[i] = i % 3 * 0.3;
@@ -155,7 +156,8 @@ static void record_and_replay(double (*f)(double, int), int variant, int n, int 
             CALL(vextrap_load(acc, checkpoint, size) == VEXTRAP_OK);
         }
         CALL(vextrap_next_solve(acc) == VEXTRAP_OK && vextrap_reset(acc) == VEXTRAP_OK);
-        CALL(vextrap_push_d(acc, in, n) == VEXTRAP_OK && vextrap_push_d(acc, in + n, n) == VEXTRAP_OK);
+        CALL(vextrap_push_d(acc, in, n) == VEXTRAP_OK);
+        CALL(vextrap_push_d(acc, in + n, n) == VEXTRAP_OK);
         CALL(vextrap_extrapolate_d(acc, x, n) == VEXTRAP_EXTRAPOLATED);
         vextrap_destroy(acc);
         CHECK(as_found());

@@ -23,7 +23,8 @@ enum { VARIANTS = 5 };
 /* Variants 0 to 3 are the four methods, and 4 is RRE with landmarks. */
 static inline vextrap_t *create(int variant, int scalar, int64_t length, int order)
 {
-    const int methods[] = {VEXTRAP_SVD_MPE, VEXTRAP_MPE, VEXTRAP_RRE, VEXTRAP_ANDERSON, VEXTRAP_RRE};
+    const int methods[] = {VEXTRAP_SVD_MPE, VEXTRAP_MPE, VEXTRAP_RRE, VEXTRAP_ANDERSON,
+                           VEXTRAP_RRE};
     vextrap_t *acc;
     CHECK(vextrap_create(&acc, scalar, length, methods[variant], order) == VEXTRAP_OK);
     if (variant == 4)

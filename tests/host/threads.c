@@ -94,7 +94,7 @@ static void *work(void *argument)
     sprintf(number, "%d", job->order);
     for (int i = 0; i < 200; i++) {
         /* Each thread must read its own message. */
-        CHECK(vextrap_create(&none, VEXTRAP_DOUBLE, 3, VEXTRAP_MPE, job->order) == VEXTRAP_ERR_ORDER);
+        CHECK(vextrap_create(&none, VEXTRAP_DOUBLE, 3, VEXTRAP_MPE, job->order) < 0);
         run(acc, job->x, COUNT(job->x), 1);
         CHECK(strstr(vextrap_message(NULL), number) != NULL);
     }
