@@ -52,7 +52,10 @@ fn each_counter_counts_its_own_event() {
     let flicker =
         Input::each("the last bit flips", &[1.0], 1.0, |x| f64::from_bits(x.to_bits() ^ 1));
     let still = Input::each("x", &[1.0], 1.0, |x| x);
-    let rre = vec![Setup::at(&[1])[2]];
+    // The first step lands beyond the kink and misses its estimate. The second would be far longer.
+    let kinked =
+        Input::each("a kinked map", &[0.0], 3000.0, |x| x + (1.0 - x / 2.0).max(0.3 - 1e-4 * x));
+    let (rre, anderson) = (vec![Setup::at(&[1])[2]], vec![Setup::at(&[0])[4]]);
     let cases = [
         (ROLLBACKS_NOT_FINITE, Setup::all(), Input::root()),
         (ROLLBACKS_RESIDUAL, Setup::all(), wild()),
@@ -61,7 +64,9 @@ fn each_counter_counts_its_own_event() {
         (SKIPPED_DEGENERATE, cycling(1)[..2].to_vec(), steady),
         (SKIPPED_STALLED, rre, stagnant),
         (SKIPPED_ROUNDING, Setup::all(), flicker),
-        (SKIPPED_CONVERGED, Setup::all(), still),
+        (SKIPPED_CONVERGED, cycling(0), still),
+        (SKIPPED_CONVERGED, anderson, Input::each("cos x", &[1.0], 0.739, f64::cos)),
+        (SKIPPED_TOO_LONG, Setup::all(), kinked),
         (ENDED_EARLY, cycling(0), Input::l()),
     ];
     for (key, setups, input) in cases {

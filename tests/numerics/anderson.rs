@@ -1,7 +1,7 @@
 //! Anderson's method, landmarks, and what is kept from one solve to the next.
 
 use vextrap::{Accelerator, Method, Step};
-use vextrap_suite::{Sweep, convection, solve};
+use vextrap_suite::{septadiagonal, solve};
 
 use crate::dense::*;
 
@@ -101,8 +101,7 @@ fn anderson_with_landmarks_mixes_past_points_only() {
 #[test]
 fn landmarks_save_evaluations_at_equal_memory() {
     // Diffusion along a rod has a dense row of slow modes, which a restart forgets.
-    let mut problem = convection(21, Sweep::Jacobi);
-    problem.x0.truncate(150);
+    let mut problem = septadiagonal(150);
     problem.map = Box::new(|x, next| {
         for (i, next) in next.iter_mut().enumerate() {
             let neighbours =

@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::io::Cursor;
 
-use vextrap::{Accelerator, Array, ErrorKind, Method};
+use vextrap::{Accelerator, Array, ErrorKind, Method, Step};
 
 use crate::dense::*;
 
@@ -67,11 +67,11 @@ fn measured<R>(work: impl FnOnce() -> R) -> (R, Usage) {
     rationed(usize::MAX, work)
 }
 
-/// A slow map that allocates nothing, and leaves its domain now and then.
+/// A slow map that allocates nothing, and bends enough to make some extrapolates fail.
 fn sweep<T: Number>(x: &mut [T]) {
     for (i, x) in x.iter_mut().enumerate() {
         let z = x.widen();
-        *x = T::narrow(z * ((i % 97) as f64 / 98.0) + 0.01 * (z.re + 1e-4).sqrt());
+        *x = T::narrow(z * ((i % 97) as f64 / 98.0) + 0.01 * (z.re + 1e-4).abs().sqrt());
     }
 }
 
@@ -131,7 +131,7 @@ fn the_reported_bytes_include_weights_bounds_and_workspace() {
 }
 
 #[test]
-fn a_step_allocates_nothing() {
+fn a_finite_step_allocates_nothing() {
     fn test<T: Number>() {
         for (length, order) in [(10, 5), (10, 1), (3000, 20)] {
             for (variant, furnished) in VARIANTS.into_iter().flat_map(|v| [(v, false), (v, true)]) {
@@ -160,6 +160,18 @@ fn a_step_allocates_nothing() {
         }
     }
     for_each_scalar!(test);
+}
+
+#[test]
+fn a_step_that_meets_a_nan_allocates_only_a_message() {
+    for variant in VARIANTS {
+        let (mut acc, mut x) = (guarded::<f64>(variant, 3000, 1), vec![1.0; 3000]);
+        run(&mut acc, &mut x, 3);
+        x[2999] = f64::NAN;
+        let (outcome, usage) = measured(|| acc.step(&mut x));
+        assert_eq!(outcome, Ok(Step::RolledBack));
+        assert!(usage.peak <= 1024 && usage.live == 0, "{variant:?}: {usage:?}");
+    }
 }
 
 #[test]

@@ -135,9 +135,22 @@ fn a_limit_on_a_bound_is_reached_from_inside() {
         Input::each("0.9 x + 0.1", &[0.0, 0.3], 1.0, |x| 0.9 * x + 0.1).of(FLOAT),
         Input::each("x^2", &[0.3], 0.0, |x| x * x),
         Input::diagonal("one entry resting on the bound", &[0.99, 0.5], &[0.005, 0.0]),
-        Input::new("one entry falling to the bound", &[0.0, 1.0], &[0.5, 0.0], |x| {
-            vec![0.98 * x[0] + 0.01, 0.5 * x[1]]
-        }),
     ];
     keeps_within(0.0, 1.0, &inputs);
+}
+
+#[test]
+fn an_entry_that_falls_to_its_bound_costs_nothing() {
+    let input = Input::new("(0.98 x + 0.01, y/2)", &[0.0, 1.0], &[0.5, 0.0], |x| {
+        vec![0.98 * x[0] + 0.01, 0.5 * x[1]]
+    });
+    check(&Setup::all(), &[input], |setup, input| {
+        let acc = setup.handle(input);
+        acc.ok(acc.set_bounds(&[0.0], &[1.0]));
+        let trace = input.run(&acc, 300);
+        assert!(trace.points.iter().flatten().all(|x| (0.0..=1.0).contains(x)));
+        // At order 1 every long step overshoots in y, and the bound cuts it to almost nothing.
+        let plain = input.error(input.plain(300).last());
+        input.reached(&trace, if setup.order == 1 { plain } else { 1e-10 });
+    });
 }

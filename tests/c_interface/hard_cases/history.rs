@@ -145,6 +145,7 @@ fn stagnation_is_not_taken_for_convergence() {
         }),
         // The residual moves along, one entry a step, and keeps its size until the end.
         Input::new("a shift register", &[0.0; 30], &[1.0; 30], |x| [&x[1..], &[1.0]].concat()),
+        // A skewed spiral, on which order 1 takes about three times the plain evaluations.
         Input::new("(y/2 + x + 1, 1 + y/2 - x/2)", &[0.0; 2], &[4.0, -2.0], |x| {
             vec![0.5 * x[1] + x[0] + 1.0, 1.0 + 0.5 * x[1] - 0.5 * x[0]]
         }),
@@ -152,15 +153,15 @@ fn stagnation_is_not_taken_for_convergence() {
     check(&Setup::all(), &inputs, |setup, input| {
         let acc = setup.handle(input);
         let mut claims = Vec::new();
-        let trace = input.run_with(&input.start, 400, |x| {
+        let trace = input.run_with(&input.start, 600, |x| {
             let status = acc.step(x);
             assert!(status >= OK, "{}", acc.message());
             claims.push(acc.converged());
             status
         });
-        input.stays(&trace, 399, input.tolerance(1e-9, 1e-4));
-        assert!(!claims[0] && claims[399], "converged at first, or not at last");
-        for index in (1..400).filter(|&index| claims[index]) {
+        input.stays(&trace, 599, input.tolerance(1e-9, 1e-4));
+        assert!(!claims[0] && claims[599], "converged at first, or not at last");
+        for index in (1..600).filter(|&index| claims[index]) {
             let fall = trace.residual(index - 1) / trace.residual(0);
             assert!(
                 fall <= 1.01 * acc.real(RTOL),

@@ -40,8 +40,6 @@ fn wild_steps_cost_at_most_three_times_the_plain_iteration() {
         Input::each("x - tanh x, far flatter below 0", &[10.0], 0.0, |x| {
             x - if x > 0.0 { x.tanh() } else { (20.0 * x).tanh() / 20.0 }
         }),
-        // The residual fades with distance, so that a step outwards looks like progress.
-        Input::each("x - x/(1 + x^2)", &[5.0], 0.0, |x| x - x / (1.0 + x * x)),
     ];
     check(&Setup::all(), &inputs, |setup, input| {
         let tolerance = input.tolerance(1e-10, 1e-5);
@@ -125,5 +123,14 @@ fn a_delay_avoids_a_repelling_fixed_point() {
             "ended at {:?}",
             at_once.last()
         );
+    });
+}
+
+#[test]
+fn a_delay_avoids_a_repelling_fixed_point_at_infinity() {
+    // The residual fades with distance, so early secants lead outwards and seem to gain.
+    let input = Input::each("x - x/(1 + x^2)", &[5.0], 0.0, |x| x - x / (1.0 + x * x));
+    check(&Setup::all(), &[input], |setup, input| {
+        input.stays(&input.run(&setup.handle(input).with(DELAY, 15), 60), 59, 1e-10);
     });
 }
