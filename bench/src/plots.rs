@@ -162,7 +162,6 @@ impl Figure<'_> {
             .configure_series_labels()
             .position(SeriesLabelPosition::LowerLeft)
             .label_font(("sans-serif", 16))
-            .background_style(WHITE.mix(0.8))
             .draw()?;
         area.present()?;
         println!("{name}");

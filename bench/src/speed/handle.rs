@@ -15,8 +15,8 @@ pub const EXTRAPOLATED: c_int = 1;
 pub const THREADS: c_int = 104;
 const LANDMARKS: c_int = 105;
 const RTOL: c_int = 201;
-/// From VEXTRAP_ROLLBACKS_NOT_FINITE to VEXTRAP_BACKOFFS.
-const SAFEGUARD_COUNTERS: std::ops::RangeInclusive<c_int> = 411..=422;
+/// From VEXTRAP_ROLLBACKS_NOT_FINITE to VEXTRAP_SKIPPED_TOO_LONG.
+const SAFEGUARD_COUNTERS: std::ops::RangeInclusive<c_int> = 411..=423;
 const GAMMA: c_int = 501;
 
 /// `vextrap_array_t`.
