@@ -2,7 +2,8 @@
 //!
 //! Three bytes of the input choose an accelerator and a point in its run, and the rest are edits to
 //! the checkpoint saved there. The checksum is then repaired, so that the parser sees the edits. A
-//! refused checkpoint must leave the accelerator as it was, and an accepted one must be usable.
+//! refused checkpoint must leave the accelerator as it was, or reset if only its vectors were at
+//! fault. Either way the accelerator must be usable afterwards.
 
 #![no_main]
 
@@ -137,10 +138,15 @@ fn check<T: Number>([shape, settings, point]: [u8; 3], edits: &[u8]) {
     let mut acc = if chosen(5) { source } else { create() };
     acc.set_log(Some(Box::new(|_| {})));
     let before = saved(&acc);
-    if no_fault(acc.load(Cursor::new(edit(good, edits)))).is_none() {
-        assert!(edits.len() >= 11, "a sound checkpoint was refused");
-        assert!(saved(&acc) == before, "a refused checkpoint changed the accelerator");
-        return;
+    if let Err(error) = acc.load(Cursor::new(edit(good, edits))) {
+        assert_ne!(error.kind(), ErrorKind::Internal, "{error}");
+        assert!(edits.len() >= 11, "a sound checkpoint was refused: {error}");
+        if saved(&acc) == before {
+            return;
+        }
+        // With a good checksum, this fault shows only once the vectors are being overwritten.
+        let late = error.to_string().contains("an iterate is not finite");
+        assert!(late && acc.counters().steps == 0, "a refusal changed the accelerator: {error}");
     }
     no_fault(acc.singular_values());
     let written = match point / 32 {
