@@ -82,7 +82,7 @@ impl Engine {
             warm,
             restarts,
             damping: self.options.damping,
-            enough: self.safeguard.enough,
+            cautious: self.safeguard.pace.stuck, enough: self.safeguard.enough,
         }
     }
 

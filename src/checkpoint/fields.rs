@@ -153,6 +153,6 @@ records! {
     Safeguard { trial, judged, probation, enough, longest, pace }
     Trial { order, estimate, fraction, first, plain, growth, noise }
     Probation { landing, steps }
-    Pace { previous, best, rate, par, record, since, patience, failures, pause, ceiling }
+    Pace { previous, best, rate, par, record, since, patience, failures, stuck, pause, ceiling }
     Scale { used, seen }
 }

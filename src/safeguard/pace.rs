@@ -35,6 +35,8 @@ pub(crate) struct Pace {
     pub(crate) since: u64,
     pub(crate) patience: u64,
     pub(crate) failures: u64,
+    /// Whether the cycles have failed to pay since the last record.
+    pub(crate) stuck: bool,
     /// Steps left in a pause. It ends early above the ceiling, where plain steps diverge.
     pub(crate) pause: u64,
     pub(crate) ceiling: f64,
@@ -84,6 +86,7 @@ impl Pace {
         }
         if halved {
             (self.record, self.since) = (residual, 0);
+            self.stuck &= self.pause > 0;
         }
         halved
     }
@@ -102,6 +105,7 @@ impl Pace {
         } else {
             return 0;
         }
+        self.stuck = true;
         (self.rate, self.ceiling) = (0.0, DIVERGENCE * residual);
         self.pause
     }

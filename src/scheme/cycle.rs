@@ -130,13 +130,13 @@ impl Cycle {
         &self,
         solver: &mut Solver,
         l: Option<&CoefficientNorm>,
-        order: usize,
-        landmarks: usize,
-    ) {
+        order: usize, landmarks: usize, rules: Rules) {
+ // SVD-MPE and MPE may step far for no gain, and so wander off where they cannot converge.
+ let method = if rules.cautious { Method::Rre } else { self.method };
         let sine = LEAST_SINE;
         let gram =
             Gram { count: landmarks, among: &self.landmarks.gram, along: Some(&self.along), sine };
-        solver.polynomial(self.method, &self.basis.r, order + 1, l, &gram);
+        solver.polynomial(method, &self.basis.r, order + 1, l, &gram);
     }
 
     /// x_n and u_n, of which the first is stored as it is and the second as q_0 with its scale.
@@ -197,7 +197,7 @@ impl Scheme for Cycle {
                 self.finish(space, input, newer, if with_landmarks { order + 1 } else { 0 })?;
             }
         }
-        self.fit(solver, l, order, if with_landmarks { self.landmarks.len() } else { 0 });
+        self.fit(solver, l, order, if with_landmarks { self.landmarks.len() } else { 0 }, rules);
 
         let first = self.first().1.length;
         let flat = order > 0 && reading.is_flat(self.basis.change(order), epsilon);
@@ -223,13 +223,13 @@ impl Scheme for Cycle {
         solver: &mut Solver,
         l: Option<&CoefficientNorm>,
         last: Vector,
-        _rules: Rules,
+        rules: Rules,
     ) -> Result<bool> {
         self.finish(space, input, Some(last), 0)?;
         let Some(newest) = self.basis.len().checked_sub(1) else { return Ok(false) };
         let epsilon = space.kind().epsilon();
         let order = self.first_dependent(None, epsilon).unwrap_or(newest);
-        self.fit(solver, l, order, 0);
+        self.fit(solver, l, order, 0, rules);
         Ok(true)
     }
 

@@ -76,6 +76,8 @@ pub(crate) struct Rules {
     /// Whether the caller goes on from the extrapolate.
     pub(crate) restarts: bool,
     pub(crate) damping: f64,
+    /// Whether to minimise the residual, whatever the method.
+    pub(crate) cautious: bool,
     /// See `Safeguard::enough`.
     pub(crate) enough: f64,
 }
