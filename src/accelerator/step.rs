@@ -82,7 +82,8 @@ impl Engine {
             warm,
             restarts,
             damping: self.options.damping,
-            cautious: self.safeguard.pace.stuck, enough: self.safeguard.enough,
+            cautious: self.safeguard.pace.stuck,
+            enough: self.safeguard.enough,
         }
     }
 

@@ -5,20 +5,20 @@ use super::stream::{Reader, Writer};
 use crate::basis::{Basis, Column};
 use crate::dense::Matrix;
 use crate::error::{Result, ensure};
-use crate::kernel::Vector;
+use crate::kernel::{Store, Vector};
 use crate::scheme::{History, Spare};
 use crate::secants::{Pair, Secants};
 
 /// Hands out the columns of an empty store in turn.
-#[derive(Default)]
-pub(super) struct Numbering {
+pub(super) struct Numbering<'a> {
+    pub(super) store: &'a Store,
     pub(super) count: usize,
 }
 
-impl Numbering {
+impl Numbering<'_> {
     pub(super) fn next(&mut self) -> Vector {
         self.count += 1;
-        Vector::column(self.count - 1)
+        self.store.column(self.count - 1)
     }
 }
 
@@ -62,7 +62,7 @@ pub(super) fn write(to: &mut Writer<'_>, history: &History) -> Result<()> {
 pub(super) fn read(
     from: &mut Reader<'_>,
     history: &mut History,
-    columns: &mut Numbering,
+    columns: &mut Numbering<'_>,
 ) -> Result<()> {
     match history {
         History::Cycle(cycle) => {
@@ -111,7 +111,7 @@ fn read_secants(
     from: &mut Reader<'_>,
     secants: &mut Secants,
     most: usize,
-    columns: &mut Numbering,
+    columns: &mut Numbering<'_>,
 ) -> Result<()> {
     let (count, has_point) = (from.count("secants", most)?, from.get::<bool>()?);
     let mut pair = || {
@@ -136,7 +136,7 @@ fn write_basis(to: &mut Writer<'_>, basis: &Basis) -> Result<()> {
     write_triangle(to, &basis.overlap, basis.len().saturating_sub(1))
 }
 
-fn read_basis(from: &mut Reader<'_>, basis: &mut Basis, columns: &mut Numbering) -> Result<()> {
+fn read_basis(from: &mut Reader<'_>, basis: &mut Basis, columns: &mut Numbering<'_>) -> Result<()> {
     let count = from.count("differences", basis.r.size() - 1)?;
     basis.waiting = from.get::<bool>()? && count > 0;
     basis.start = (count > 0).then(|| columns.next());

@@ -72,11 +72,7 @@ fn write(engine: &Engine, mut to: Writer<'_>, size: u64) -> Result<u64> {
     to.put(engine.last.is_some())?;
 
     for vector in history::vectors(&engine.history).chain(engine.last).chain(engine.anchor) {
-        engine
-            .space
-            .store
-            .pieces(vector)
-            .try_for_each(|piece| to.numbers(piece, kind.real_size()))?;
+        to.numbers(engine.space.store.contents(vector), kind.real_size())?;
     }
     to.finish()
 }
@@ -103,7 +99,7 @@ pub(crate) fn load(engine: &mut Engine, source: Source<'_>, available: Option<u6
     store.release_all();
     let vectors = (0..columns).try_for_each(|_| {
         let column = store.take();
-        store.pieces_mut(column).try_for_each(|piece| from.numbers(piece, width))?;
+        from.numbers(store.contents_mut(column), width)?;
         ensure!(
             !points.contains(&Some(column)) || store.is_finite(column),
             Checkpoint,
@@ -205,7 +201,7 @@ fn restore_all_but_vectors(engine: &mut Engine, from: &mut Reader<'_>) -> Result
     report.gamma.extend(from.list::<crate::scalar::C64>("coefficients", order + 1)?);
     let points = report.gamma.len().min(report.r.size());
     history::read_triangle(from, &mut report.r, points)?;
-    let mut columns = Numbering::default();
+    let mut columns = Numbering { store: &engine.space.store, count: 0 };
     history::read(from, &mut history, &mut columns)?;
     let last = from.get::<bool>()?.then(|| columns.next());
 
@@ -222,10 +218,11 @@ fn restore_all_but_vectors(engine: &mut Engine, from: &mut Reader<'_>) -> Result
             || last.is_some() && history.plain().is_some() && collecting == 0);
     ensure!(consistent, Checkpoint, "the checkpoint is damaged: its parts do not fit together");
 
+    let count = columns.count;
     engine.adopt(history, options)?;
     inner.operator = engine.space.inner.operator.take();
     (engine.space.inner, engine.space.limits, engine.l) = (inner, limits, l);
     (engine.counters, engine.progress, engine.safeguard) = (counters, progress, safeguard);
     (engine.report, engine.last, engine.anchor) = (report, last, anchor);
-    Ok(columns.count)
+    Ok(count)
 }

@@ -1,18 +1,17 @@
 //! Occasional entry-by-entry looks at the iterate, off the path of an ordinary step.
 
 use super::array::{Checked, Name};
-use super::buffer::TILE;
 use super::cursor::Cursor;
 use super::lanes::Real;
-use super::{Buffer, Store, Vector, Weights};
+use super::{Store, Vector, Weights};
 use crate::error::{Error, error};
 use crate::scalar::Kind;
 
 /// Weighted sums over one array, from which its automatic scale follows.
 pub(crate) const SIZE_SUMS: usize = 3;
 
-/// Real numbers that are looked at together. It divides the number in a tile.
-const BATCH: usize = TILE / size_of::<f64>();
+/// Real numbers that are looked at together.
+const BATCH: usize = 256;
 
 impl Store {
     /// The error that names the first entry of x that is not finite.
@@ -30,14 +29,11 @@ impl Store {
     }
 
     pub(crate) fn is_finite(&self, column: Vector) -> bool {
-        fn all_finite<R: Real>(piece: &[u8]) -> bool {
-            bytemuck::cast_slice::<u8, R>(piece).iter().all(|real| real.is_finite())
+        fn all_finite<R: Real>(bytes: &[u8]) -> bool {
+            bytemuck::cast_slice::<u8, R>(bytes).iter().all(|real| real.is_finite())
         }
-        self.pieces(column).all(if self.kind.is_single() {
-            all_finite::<f32>
-        } else {
-            all_finite::<f64>
-        })
+        let bytes = self.contents(column);
+        if self.kind.is_single() { all_finite::<f32>(bytes) } else { all_finite::<f64>(bytes) }
     }
 
     /// Adds Σd, Σd|x − last| and Σd|x| over each wanted array to `sums`, where d is the root of an
@@ -50,13 +46,11 @@ impl Store {
         wanted: &dyn Fn(usize) -> bool,
         sums: &mut [[f64; SIZE_SUMS]],
     ) {
-        let reals = TILE / self.kind.real_size();
         let (mut roots, mut before) = ([1.0; BATCH], [0.0; BATCH]);
         self.visit(x, wanted, &mut |array, _, i, values| {
-            let stored = (i / reals * self.columns + last.index) * reals + i % reals;
-            self.widen(&self.data, stored, &mut before[..values.len()]);
+            self.widen(self.contents(last), i, &mut before[..values.len()]);
             if let Some(entries) = &weights.entries {
-                self.widen(entries, i, &mut roots[..values.len()]);
+                self.widen(entries.as_slice(), i, &mut roots[..values.len()]);
             }
             let [mut count, mut movement, mut size] = sums[array];
             for ((value, before), d) in values.iter().zip(&before).zip(&roots) {
@@ -68,13 +62,13 @@ impl Store {
         });
     }
 
-    fn widen(&self, from: &Buffer, first: usize, to: &mut [f64]) {
+    fn widen(&self, from: &[u8], first: usize, to: &mut [f64]) {
         if self.kind.is_single() {
             to.iter_mut()
-                .zip(&from.as_slice::<f32>()[first..])
+                .zip(&bytemuck::cast_slice::<u8, f32>(from)[first..])
                 .for_each(|(to, &from)| *to = from.into());
         } else {
-            to.copy_from_slice(&from.as_slice()[first..][..to.len()]);
+            to.copy_from_slice(&bytemuck::cast_slice(from)[first..][..to.len()]);
         }
     }
 
@@ -89,7 +83,7 @@ impl Store {
 }
 
 /// Takes an array's number, then an index into its reals and one into the whole iterate's, and then
-/// the reals from there on, which lie within one tile.
+/// the reals from there on.
 type See<'a> = &'a mut dyn FnMut(usize, usize, usize, &[f64]);
 
 fn visit<R: Real, const COMPLEX: bool>(
@@ -108,7 +102,7 @@ fn visit<R: Real, const COMPLEX: bool>(
         }
         let (mut cursor, mut at) = (Cursor::new(x, start / parts), start);
         while at < end {
-            let count = (end - at).min(BATCH - at % BATCH);
+            let count = (end - at).min(BATCH);
             cursor.gather_reals::<R, COMPLEX>(&mut narrow[..count]);
             wide.iter_mut().zip(&narrow[..count]).for_each(|(wide, &narrow)| *wide = narrow.into());
             see(array, at - start, at, &wide[..count]);

@@ -1,14 +1,14 @@
 //! One name for each SIMD operation in both precisions.
 
-use std::ops::{Mul, Neg};
+use std::ops::Mul;
 
 use bytemuck::Pod;
 use pulp::Simd;
 
+use super::buffer::CACHE_LINE;
+
 /// `f32` or `f64`. A complex vector is a real one of twice the length.
-pub(super) trait Real:
-    Pod + PartialOrd + Into<f64> + Neg<Output = Self> + Mul<Output = Self>
-{
+pub(super) trait Real: Pod + PartialOrd + Into<f64> + Mul<Output = Self> {
     type Lanes<S: Simd>: Pod;
     const EPSILON: f64;
 
@@ -20,6 +20,8 @@ pub(super) trait Real:
     fn times<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
     fn min<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
     fn max<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
+    /// Swaps each complex number's two parts. Not for the scalar level, which has one lane.
+    fn swap_parts<S: Simd>(simd: S, a: Self::Lanes<S>) -> Self::Lanes<S>;
     /// a · b + c, fused where the processor can.
     fn mul_add<S: Simd>(
         simd: S,
@@ -40,7 +42,7 @@ macro_rules! forward {
 
 macro_rules! real {
     ($real:ident, $lanes:ident, $splat:ident, $abs:ident, $sub:ident, $mul:ident, $min:ident,
-     $max:ident, $mul_add:ident) => {
+     $max:ident, $mul_add:ident, $swap:ident) => {
         impl Real for $real {
             type Lanes<S: Simd> = S::$lanes;
             const EPSILON: f64 = $real::EPSILON as f64;
@@ -60,6 +62,11 @@ macro_rules! real {
                 simd.$splat(value as $real)
             }
 
+            #[inline(always)]
+            fn swap_parts<S: Simd>(simd: S, a: S::$lanes) -> S::$lanes {
+                bytemuck::cast(simd.$swap(bytemuck::cast(a)))
+            }
+
             forward!(
                 abs(a) = $abs,
                 sub(a, b) = $sub,
@@ -72,8 +79,10 @@ macro_rules! real {
     };
 }
 
-real! { f32, f32s, splat_f32s, abs_f32s, sub_f32s, mul_f32s, min_f32s, max_f32s, mul_add_e_f32s }
-real! { f64, f64s, splat_f64s, abs_f64s, sub_f64s, mul_f64s, min_f64s, max_f64s, mul_add_e_f64s }
+real! { f32, f32s, splat_f32s, abs_f32s, sub_f32s, mul_f32s, min_f32s, max_f32s, mul_add_e_f32s,
+swap_re_im_c32s }
+real! { f64, f64s, splat_f64s, abs_f64s, sub_f64s, mul_f64s, min_f64s, max_f64s, mul_add_e_f64s,
+swap_re_im_c64s }
 
 /// The most lanes that any level has.
 pub(super) const MAX_LANES: usize = 16;
@@ -89,4 +98,39 @@ pub(super) fn prefetch(address: *const u8) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
+}
+
+/// Copies a cache line without first fetching its destination, where the processor can.
+///
+/// # Safety
+/// `from` is valid for reads and `to` for writes of a line, `to` starts one, and nothing touches
+/// that line again before this thread calls `end_streaming`.
+#[inline(always)]
+pub(super) unsafe fn stream_line(from: *const u8, to: *mut u8) {
+    #[cfg(target_arch = "x86_64")]
+    for i in 0..CACHE_LINE / 16 {
+        use std::arch::x86_64::{__m128i, _mm_loadu_si128, _mm_stream_si128};
+        // SAFETY: the caller's promise; every x86-64 has SSE2.
+        unsafe {
+            _mm_stream_si128(
+                to.cast::<__m128i>().add(i),
+                _mm_loadu_si128(from.cast::<__m128i>().add(i)),
+            )
+        };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    // SAFETY: the caller's promise.
+    unsafe {
+        to.copy_from(from, CACHE_LINE);
+    }
+}
+
+/// Orders this thread's streamed stores before its later ones.
+#[inline(always)]
+pub(super) fn end_streaming() {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE.
+    unsafe {
+        std::arch::x86_64::_mm_sfence();
+    }
 }

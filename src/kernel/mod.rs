@@ -1,8 +1,5 @@
 //! The only loops over N. The kernel knows no method: it stores vectors, and runs programs of
 //! vector operations on them in one sweep over memory.
-//!
-//! The stored vectors are interleaved tile by tile, so a sweep moves through memory once from front
-//! to back, and no two columns compete for a cache set.
 
 pub(crate) mod array;
 mod buffer;
@@ -33,6 +30,9 @@ pub(crate) use weights::{Piece, Weights, root};
 use crate::error::Result;
 use crate::memory;
 use crate::scalar::Kind;
+
+/// With more bytes than this in the store, a column has left the cache before it is read again.
+const BEYOND_CACHE: usize = 64 << 20;
 
 /// Writes M v, given v, both as the bytes of packed vectors. Returns whether it could.
 pub(crate) type Apply = Box<dyn FnMut(&[u8], &mut [u8]) -> bool + Send>;
@@ -80,7 +80,8 @@ pub(crate) struct Store {
     pub(crate) arch: Arch,
     kind: Kind,
     length: usize,
-    columns: usize,
+    /// Tiles from one column to the next. It is odd, so that columns fall into different cache sets.
+    pitch: usize,
     data: Buffer,
     taken: Vec<bool>,
     crew: Crew,
@@ -100,13 +101,14 @@ impl Store {
         threads: usize,
     ) -> Result<Self> {
         let results = pass::DOTS + pairs * (columns + 2) * 2 * kind.parts();
+        let pitch = buffer::tiles(kind, length) | 1;
         Ok(Self {
-            data: Buffer::vectors(kind, length, columns)?,
+            data: Buffer::new(pitch as u128 * columns as u128 * TILE as u128)?,
             program: Program::new(kind, columns, pairs)?,
             arch: Arch::new(),
             kind,
             length,
-            columns,
+            pitch,
             taken: memory::filled(false, columns)?,
             crew: Crew::new(threads, buffer::tiles(kind, length), results)?,
             results: memory::filled(0.0, results)?,
@@ -130,7 +132,7 @@ impl Store {
 
     pub(crate) fn bytes(&self) -> usize {
         let small =
-            2 * memory::bytes(&self.results) + memory::bytes(&self.split_ops) + self.columns;
+            2 * memory::bytes(&self.results) + memory::bytes(&self.split_ops) + self.taken.len();
         self.data.bytes() + self.program.bytes() + self.crew.bytes() + small
     }
 
@@ -148,11 +150,11 @@ impl Store {
     pub(crate) fn take(&mut self) -> Vector {
         let index = self.taken.iter().position(|taken| !taken).expect("a column is idle");
         self.taken[index] = true;
-        Vector::column(index)
+        self.column(index)
     }
 
     /// An idle column that the next sweep fills with `from`.
-    pub(crate) fn take_copy(&mut self, from: impl Into<Difference>) -> Vector {
+    pub(crate) fn take_copy(&mut self, from: Vector) -> Vector {
         let column = self.take();
         self.program.copy(column, from);
         column
@@ -160,8 +162,8 @@ impl Store {
 
     pub(crate) fn release(&mut self, columns: impl IntoIterator<Item = Vector>) {
         for column in columns {
-            debug_assert!(column.place == Place::Store && self.taken[column.index]);
-            self.taken[column.index] = false;
+            let taken = std::mem::take(&mut self.taken[column.index / self.pitch]);
+            debug_assert!(taken && column.place == Place::Store);
         }
     }
 
@@ -174,27 +176,22 @@ impl Store {
         self.program.clear();
     }
 
-    /// A column's bytes, piece by piece and without padding.
-    pub(crate) fn pieces(&self, column: Vector) -> impl Iterator<Item = &[u8]> {
-        let size = self.length * self.kind.size();
-        let tiles =
-            self.data.as_slice::<u8>().chunks(TILE).skip(column.index).step_by(self.columns);
-        tiles.enumerate().map(move |(t, tile)| &tile[..TILE.min(size - t * TILE)])
+    /// Column i, whether it is taken or not.
+    pub(crate) fn column(&self, i: usize) -> Vector {
+        Vector { place: Place::Store, index: i * self.pitch }
     }
 
-    /// As `pieces`, to be overwritten.
-    pub(crate) fn pieces_mut(&mut self, column: Vector) -> impl Iterator<Item = &mut [u8]> {
-        let size = self.length * self.kind.size();
-        let tiles = self
-            .data
-            .as_mut_slice::<u8>()
-            .chunks_mut(TILE)
-            .skip(column.index)
-            .step_by(self.columns);
-        tiles.enumerate().map(move |(t, tile)| {
-            tile.fill(0);
-            &mut tile[..TILE.min(size - t * TILE)]
-        })
+    /// A column's bytes, without padding.
+    pub(crate) fn contents(&self, column: Vector) -> &[u8] {
+        &self.data.as_slice()[column.index * TILE..][..self.length * self.kind.size()]
+    }
+
+    /// As `contents`, to be overwritten.
+    pub(crate) fn contents_mut(&mut self, column: Vector) -> &mut [u8] {
+        let padded = &mut self.data.as_mut_slice()[column.index * TILE..][..self.pitch * TILE];
+        let (contents, padding) = padded.split_at_mut(self.length * self.kind.size());
+        padding.fill(0);
+        contents
     }
 
     /// Runs the queued program and empties it. Returns false as well if `operator` failed, which is
@@ -204,6 +201,9 @@ impl Store {
         setting: &Setting<'_>,
         operator: Option<&mut Operator>,
     ) -> (Findings<'_>, bool) {
+        if self.data.bytes() > BEYOND_CACHE {
+            self.program.stream_copies();
+        }
         let count = pass::DOTS + self.program.sums;
         let applied = match operator {
             Some(operator) if self.program.sums > 0 => self.sweep_around(setting, operator),
@@ -285,7 +285,7 @@ impl Store {
             *place = buffer.as_mut_slice::<u8>()[..vector_bytes].as_mut_ptr();
         }
         let exists = |vector: Vector| match vector.place {
-            Place::Store => vector.index < self.columns,
+            Place::Store => vector.index + self.pitch <= self.taken.len() * self.pitch,
             Place::Scratch | Place::Iterate => true,
             packed => !places[packed as usize].is_null(),
         };
@@ -294,7 +294,7 @@ impl Store {
             assert!(x.iterate.writable || op.target() != Some(Vector::ITERATE));
         }
         assert!(x.kind.is_none_or(|kind| kind == self.kind));
-        let (arch, kind, length, stride) = (self.arch, self.kind, self.length, self.columns * TILE);
+        let (arch, kind, length) = (self.arch, self.kind, self.length);
         let pass = Pass {
             arch,
             kind,
@@ -305,7 +305,6 @@ impl Store {
             weights,
             limits,
             places,
-            stride,
         };
         // SAFETY: the assertions above are its conditions, and the buffers are borrowed exclusively.
         unsafe { self.crew.run(&pass, results) };

@@ -9,7 +9,7 @@ use pulp::{Arch, Simd, WithSimd};
 use super::array::Checked;
 use super::buffer::{Buffer, TILE};
 use super::cursor::Cursor;
-use super::lanes::{MAX_LANES, Real};
+use super::lanes::{MAX_LANES, Real, end_streaming};
 use super::limits::Limits;
 use super::program::{Op, PLACES, Place, Term, Vector};
 use super::tile::{GATHERED, SCRATCH_TILES, Tile, WEIGHTS};
@@ -71,8 +71,6 @@ pub(super) struct Pass<'a> {
     pub(super) limits: &'a Limits,
     /// The first tile of each place. Scratch and the iterate are filled in as the sweep goes.
     pub(super) places: [*mut u8; PLACES],
-    /// Bytes from one tile of a stored vector to its next.
-    pub(super) stride: usize,
 }
 
 // SAFETY: the pointers are used only in `run`, whose callers give each thread tiles of its own.
@@ -137,8 +135,7 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
 
         for t in tiles {
             let mut places = pass.places.map(|first| first.wrapping_add(t * TILE));
-            places[Place::Store as usize] =
-                pass.places[Place::Store as usize].wrapping_add(t * pass.stride);
+
             places[Place::Scratch as usize] = scratch;
             let mut scatter = None;
             if reads {
@@ -162,10 +159,16 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
                 pass.weights.tile(t, pass.kind.parts(), spare).map(|tile| tile.as_ptr().cast());
             // SAFETY: the caller of `Pass::run` vouches for the vectors; scratch, the gathered
             // iterate and the weights are whole tiles that only this thread has.
-            let tile = unsafe { Tile::<R, S, COMPLEX>::new(simd, places, weights, pass.stride) };
+            let tile = unsafe { Tile::<R, S, COMPLEX>::new(simd, places, weights) };
 
             for op in pass.ops {
                 match op {
+                    Op::Copy { to, from } => {
+                        tile.expect(*to);
+                        tile.copy(*to, *from);
+                    }
+                    // SAFETY: `stream_copies` makes this operation only for a column that no other names.
+                    Op::Stream { to, from } => unsafe { tile.stream(*to, *from) },
                     Op::Assign { to, base, factor, terms } => {
                         let terms = &pass.terms[terms.clone()];
                         tile.expect(*to);
@@ -209,6 +212,8 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
                 };
             }
         }
+
+        end_streaming();
 
         let peaks = bytemuck::cast_slice::<_, R>(std::slice::from_ref(&peak));
         results[PEAK] = peaks.iter().fold(0.0, |peak, &lane| f64::max(peak, lane.into()));

@@ -36,11 +36,6 @@ impl Vector {
     /// Two vectors that exist one tile at a time, so only within a sweep.
     pub(crate) const TEMPORARY: [Self; 2] = [Self::scratch(1), Self::scratch(2)];
 
-    /// A column of the store.
-    pub(crate) const fn column(index: usize) -> Self {
-        Self { place: Place::Store, index }
-    }
-
     pub(super) const fn first(place: Place) -> Self {
         Self { place, index: 0 }
     }
@@ -79,25 +74,59 @@ impl From<Vector> for Difference {
 
 #[derive(Clone)]
 pub(super) enum Op {
+    Copy {
+        to: Vector,
+        from: Vector,
+    },
+    /// A copy into a column that the rest of the sweep leaves alone, past the caches.
+    Stream {
+        to: Vector,
+        from: Vector,
+    },
     /// to = base + factor · Σ terms
-    Assign { to: Vector, base: Difference, factor: f64, terms: Range<usize> },
+    Assign {
+        to: Vector,
+        base: Difference,
+        factor: f64,
+        terms: Range<usize>,
+    },
     /// to = difference, with its size and the rounding of `plus` added to the survey.
-    Survey { to: Vector, difference: Difference },
+    Survey {
+        to: Vector,
+        difference: Difference,
+    },
     /// to = √weights · from
-    Weigh { to: Vector, from: Vector },
+    Weigh {
+        to: Vector,
+        from: Vector,
+    },
     /// Replaces the entries of `value` that are not finite by those of `otherwise`.
-    KeepFinite { value: Vector, otherwise: Vector },
+    KeepFinite {
+        value: Vector,
+        otherwise: Vector,
+    },
     /// Finds how far the iterate can go towards `candidate` within the bounds.
-    Reach { candidate: Vector, start: Vector },
+    Reach {
+        candidate: Vector,
+        start: Vector,
+    },
     /// Adds the inner products of each left vector with both right ones, from sum `first` on.
-    Dots { left: Range<usize>, right: [Vector; 2], first: usize },
+    Dots {
+        left: Range<usize>,
+        right: [Vector; 2],
+        first: usize,
+    },
 }
 
 impl Op {
     /// The vector that the operation writes.
     pub(super) fn target(&self) -> Option<Vector> {
         match *self {
-            Self::Assign { to, .. } | Self::Survey { to, .. } | Self::Weigh { to, .. } => Some(to),
+            Self::Copy { to, .. }
+            | Self::Stream { to, .. }
+            | Self::Assign { to, .. }
+            | Self::Survey { to, .. }
+            | Self::Weigh { to, .. } => Some(to),
             Self::KeepFinite { value, .. } => Some(value),
             Self::Reach { .. } | Self::Dots { .. } => None,
         }
@@ -110,7 +139,9 @@ impl Op {
                 ([to, base.plus, base.minus], terms.clone())
             }
             Self::Survey { to, difference } => ([to, difference.plus, difference.minus], 0..0),
-            Self::Weigh { to, from } => ([to, from, from], 0..0),
+            Self::Copy { to, from } | Self::Stream { to, from } | Self::Weigh { to, from } => {
+                ([to, from, from], 0..0)
+            }
             Self::KeepFinite { value, otherwise } => ([value, otherwise, otherwise], 0..0),
             Self::Reach { candidate, start } => ([candidate, start, Vector::ITERATE], 0..0),
             Self::Dots { ref left, right: [a, b], .. } => ([a, b, b], left.clone()),
@@ -163,8 +194,21 @@ impl Program {
         self.sums = 0;
     }
 
-    pub(crate) fn copy(&mut self, to: Vector, from: impl Into<Difference>) {
-        self.combine(to, from, []);
+    pub(crate) fn copy(&mut self, to: Vector, from: Vector) {
+        self.ops.push(Op::Copy { to, from });
+    }
+
+    /// Turns each copy that can be into a `Stream`.
+    pub(super) fn stream_copies(&mut self) {
+        for i in 0..self.ops.len() {
+            let Op::Copy { to, from } = self.ops[i] else { continue };
+            // Streaming to a line that an earlier operation has fetched would only be slower.
+            let uses =
+                self.ops.iter().filter(|op| op.operands(&self.terms).any(|vector| vector == to));
+            if to.place == Place::Store && to != from && uses.count() == 1 {
+                self.ops[i] = Op::Stream { to, from };
+            }
+        }
     }
 
     /// to = base + Σ coefficient · vector. The terms are summed first, and `to` may be among them.

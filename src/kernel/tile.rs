@@ -9,7 +9,7 @@ use bytemuck::Zeroable;
 use pulp::Simd;
 
 use super::buffer::{CACHE_LINE, TILE};
-use super::lanes::{Real, prefetch};
+use super::lanes::{Real, prefetch, stream_line};
 use super::program::{Difference, PLACES, Place, Term, Vector};
 
 /// Scratch tiles beyond those that programs can name.
@@ -19,14 +19,17 @@ const WEIGHED: [Vector; 2] = [Vector::scratch(5), Vector::scratch(6)];
 const TURNED: [Vector; 2] = [Vector::scratch(7), Vector::scratch(8)];
 pub(super) const SCRATCH_TILES: usize = 9;
 
+/// Bytes from the entries in hand to those that are prefetched.
+const AHEAD: usize = 1024;
+
 /// The tile in hand of every vector.
 pub(super) struct Tile<R, S, const COMPLEX: bool> {
     simd: S,
     places: [*mut u8; PLACES],
     /// The square roots of the weights, if there are any.
     weights: Option<*const u8>,
-    /// Bytes from a stored tile to the one that is prefetched.
-    ahead: usize,
+    /// Registers in a tile. The compiler is not told: it would unroll whole tiles, and spill.
+    registers: usize,
     real: PhantomData<R>,
 }
 
@@ -45,9 +48,14 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
         simd: S,
         places: [*mut u8; PLACES],
         weights: Option<*const u8>,
-        ahead: usize,
     ) -> Self {
-        Self { simd, places, weights, ahead, real: PhantomData }
+        Self {
+            simd,
+            places,
+            weights,
+            registers: std::hint::black_box(Self::REGISTERS),
+            real: PhantomData,
+        }
     }
 
     #[inline(always)]
@@ -59,7 +67,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
     #[inline(always)]
     fn look_ahead(&self, row: Row<R>, i: usize) {
         if (i * Self::WIDTH).is_multiple_of(CACHE_LINE) {
-            prefetch(row.0.cast::<u8>().wrapping_add(self.ahead + i * Self::WIDTH));
+            prefetch(row.0.cast::<u8>().wrapping_add(AHEAD + i * Self::WIDTH));
         }
     }
 
@@ -68,10 +76,48 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
     pub(super) fn expect(&self, vector: Vector) {
         if vector.place == Place::Store {
             for line in 0..TILE / CACHE_LINE {
-                prefetch(
-                    self.at(vector).0.cast::<u8>().wrapping_add(self.ahead + line * CACHE_LINE),
-                );
+                prefetch(self.at(vector).0.cast::<u8>().wrapping_add(AHEAD + line * CACHE_LINE));
             }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn copy(&self, to: Vector, from: Vector) {
+        let (to, from) = (self.at(to), self.at(from));
+        for i in 0..Self::REGISTERS {
+            to.store::<S>(i, from.load::<S>(i));
+        }
+    }
+
+    /// A copy that passes the caches by.
+    ///
+    /// # Safety
+    /// `to` is a stored vector that nothing touches again before `end_streaming`.
+    #[inline(always)]
+    pub(super) unsafe fn stream(&self, to: Vector, from: Vector) {
+        let (to, from) = (self.at(to).0.cast::<u8>(), self.at(from).0.cast::<u8>());
+        for offset in (0..TILE / CACHE_LINE).map(|line| line * CACHE_LINE) {
+            // SAFETY: both lines are within their tiles, and stored tiles start on a line.
+            unsafe { stream_line(from.add(offset), to.add(offset)) };
+        }
+    }
+
+    /// Multiplies the complex numbers in these registers, of which there is an even count, by -i.
+    #[inline(always)]
+    fn turn(&self, registers: &mut [R::Lanes<S>]) {
+        let mut signs = [R::Lanes::<S>::zeroed(); 2];
+        bytemuck::cast_slice_mut::<_, [R; 2]>(&mut signs).fill([R::round(1.0), R::round(-1.0)]);
+        for pair in registers.as_chunks_mut::<2>().0 {
+            let [a, b] = *pair;
+            let swapped = if Self::LANES == 1 {
+                [b, a]
+            } else {
+                [R::swap_parts(self.simd, a), R::swap_parts(self.simd, b)]
+            };
+            *pair = [
+                R::times(self.simd, signs[0], swapped[0]),
+                R::times(self.simd, signs[1], swapped[1]),
+            ];
         }
     }
 
@@ -121,9 +167,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
             }
         }
         if COMPLEX {
-            for pair in bytemuck::cast_slice_mut::<_, [R; 2]>(&mut imaginary) {
-                *pair = times_minus_i(*pair);
-            }
+            self.turn(&mut imaginary);
             for g in 0..G {
                 real[g] = R::sub(simd, real[g], imaginary[g]);
             }
@@ -223,9 +267,12 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
         if COMPLEX {
             // Im(q* v) is the real dot product of q with -i v.
             let [turned_a, turned_b] = [self.at(TURNED[0]), self.at(TURNED[1])];
-            for i in 0..Self::REALS / 2 {
-                turned_a.set(i, times_minus_i(a.get::<[R; 2]>(i)));
-                turned_b.set(i, times_minus_i(b.get::<[R; 2]>(i)));
+            for (turned, row) in [(turned_a, a), (turned_b, b)] {
+                for i in 0..Self::REGISTERS / 2 {
+                    let mut pair = row.get::<[R::Lanes<S>; 2]>(i);
+                    self.turn(&mut pair);
+                    turned.set(i, pair);
+                }
             }
             let rest = self.dot_groups::<2, 4>(left, [a, turned_a, b, turned_b], sums);
             self.dot_groups::<1, 4>(rest.0, [a, turned_a, b, turned_b], rest.1);
@@ -251,7 +298,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
                 rows[l] = self.at(group[l].vector);
             }
             let mut products = [[R::Lanes::<S>::zeroed(); P]; L];
-            for i in 0..Self::REGISTERS {
+            for i in 0..self.registers {
                 for l in 0..L {
                     self.look_ahead(rows[l], i);
                     let entries = rows[l].load::<S>(i);
@@ -276,11 +323,6 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
             *sum += (*lane).into();
         }
     }
-}
-
-#[inline(always)]
-fn times_minus_i<R: Real>([re, im]: [R; 2]) -> [R; 2] {
-    [im, -re]
 }
 
 /// The address of one vector's tile. Only `Tile` makes one, and it indexes within the tile.

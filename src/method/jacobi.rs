@@ -17,10 +17,39 @@ const TOLERANCE: f64 = 4.0 * f64::EPSILON;
 
 type Row = [[f64; GROUP]];
 
+/// The rotation that makes rows i and j orthogonal.
+#[derive(Clone, Copy, Default)]
+struct Turn {
+    i: usize,
+    j: usize,
+    /// Their inner product; then, if complex, the phase that is taken out of row j to make it real.
+    overlap: C64,
+    cosine: f64,
+    sine: f64,
+    /// What moves from row i's square norm to row j's.
+    shift: f64,
+}
+
+impl Turn {
+    /// `gap` is row j's square norm less row i's.
+    fn find_angle(&mut self, gap: f64, complex: bool) {
+        let (square, half_gap) = (self.overlap.norm_sqr(), 0.5 * gap);
+        let mut real = self.overlap.re;
+        if complex {
+            real = square.sqrt();
+            self.overlap /= real;
+        }
+        let tangent = real / (half_gap + (half_gap * half_gap + square).sqrt().copysign(half_gap));
+        self.cosine = 1.0 / (1.0 + tangent * tangent).sqrt();
+        (self.sine, self.shift) = (self.cosine * tangent, tangent * real);
+    }
+}
+
 pub(crate) struct Jacobi {
     /// Each row's real parts, then its imaginary parts if R has any.
     rows: Vec<[f64; GROUP]>,
     squares: Vec<f64>,
+    turns: Vec<Turn>,
     size: usize,
     /// Groups in the real part of a row.
     width: usize,
@@ -32,11 +61,18 @@ impl Jacobi {
         let groups = largest * largest.div_ceil(GROUP) * (1 + usize::from(complex));
         let (rows, squares) =
             (memory::filled([0.0; GROUP], groups)?, memory::filled(0.0, largest)?);
-        Ok(Self { rows, squares, size: 0, width: 0, complex })
+        Ok(Self {
+            rows,
+            squares,
+            turns: memory::with_capacity(largest / 2)?,
+            size: 0,
+            width: 0,
+            complex,
+        })
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        memory::bytes(&self.rows) + memory::bytes(&self.squares)
+        memory::bytes(&self.rows) + memory::bytes(&self.squares) + memory::bytes(&self.turns)
     }
 
     fn stride(&self) -> usize {
@@ -71,46 +107,61 @@ impl Jacobi {
             *square = dot(row, row);
         }
         let mut rotated = false;
-        // Pairs with equal i + j share no row, so the processor overlaps their square roots.
+        // Pairs with equal i + j share no row. Finding all their angles first lets the processor
+        // overlap the divisions and square roots.
         for sum in 1..(2 * size).saturating_sub(2) {
+            self.turns.clear();
             for i in (sum + 1).saturating_sub(size)..sum.div_ceil(2) {
-                rotated |= self.orthogonalise(i, sum - i);
+                let overlap = self.overlap(i, sum - i);
+                if overlap.norm_sqr()
+                    > TOLERANCE * TOLERANCE * self.squares[i] * self.squares[sum - i]
+                {
+                    self.turns.push(Turn { i, j: sum - i, overlap, ..Turn::default() });
+                }
             }
+            for turn in &mut self.turns {
+                turn.find_angle(self.squares[turn.j] - self.squares[turn.i], self.complex);
+            }
+            for t in 0..self.turns.len() {
+                self.apply(self.turns[t]);
+            }
+            rotated |= !self.turns.is_empty();
         }
         rotated
     }
 
-    fn orthogonalise(&mut self, i: usize, j: usize) -> bool {
-        let (stride, width) = (self.stride(), self.width);
+    fn pair(&mut self, i: usize, j: usize) -> (&mut Row, &mut Row) {
+        let stride = self.stride();
         let (before, after) = self.rows.split_at_mut(j * stride);
-        let (a, b) = (&mut before[i * stride..][..stride], &mut after[..stride]);
-        let (aa, bb) = (self.squares[i], self.squares[j]);
-        let mut ab = C64::new(dot(a, b), 0.0);
-        if self.complex {
-            ab.im = dot(&a[..width], &b[width..]) - dot(&a[width..], &b[..width]);
-        }
-        let overlap = ab.norm_sqr();
-        if overlap <= TOLERANCE * TOLERANCE * aa * bb || overlap.is_nan() {
-            return false;
-        }
-        let mut ab_real = ab.re;
-        if self.complex {
-            // A change of b's phase makes the overlap real.
-            ab_real = overlap.sqrt();
+        (&mut before[i * stride..][..stride], &mut after[..stride])
+    }
+
+    fn overlap(&mut self, i: usize, j: usize) -> C64 {
+        let (width, complex) = (self.width, self.complex);
+        let (a, b) = self.pair(i, j);
+        let imaginary = if complex {
+            dot(&a[..width], &b[width..]) - dot(&a[width..], &b[..width])
+        } else {
+            0.0
+        };
+        C64::new(dot(a, b), imaginary)
+    }
+
+    fn apply(&mut self, turn: Turn) {
+        let Turn { i, j, overlap: phase, cosine, sine, shift } = turn;
+        let (width, complex, squares) =
+            (self.width, self.complex, [self.squares[i], self.squares[j]]);
+        let (a, b) = self.pair(i, j);
+        if complex {
             let (real, imaginary) = b.split_at_mut(width);
-            rotate(real, imaginary, ab.re / ab_real, -ab.im / ab_real);
+            rotate(real, imaginary, phase.re, -phase.im);
         }
-        let half_gap = 0.5 * (bb - aa);
-        let tangent =
-            ab_real / (half_gap + (half_gap * half_gap + overlap).sqrt().copysign(half_gap));
-        let cosine = 1.0 / (1.0 + tangent * tangent).sqrt();
-        rotate(a, b, cosine, cosine * tangent);
-        // The update formula loses its digits when a row shrinks a lot.
+        rotate(a, b, cosine, sine);
+        // The update loses its digits when a row shrinks a lot.
         let update =
             |old: f64, new: f64, row: &Row| if new > 0.01 * old { new } else { dot(row, row) };
-        self.squares[i] = update(aa, aa - tangent * ab_real, a);
-        self.squares[j] = update(bb, bb + tangent * ab_real, b);
-        true
+        (self.squares[i], self.squares[j]) =
+            (update(squares[0], squares[0] - shift, a), update(squares[1], squares[1] + shift, b));
     }
 
     /// The singular values, in no order.

@@ -130,9 +130,12 @@ impl Cycle {
         &self,
         solver: &mut Solver,
         l: Option<&CoefficientNorm>,
-        order: usize, landmarks: usize, rules: Rules) {
- // SVD-MPE and MPE may step far for no gain, and so wander off where they cannot converge.
- let method = if rules.cautious { Method::Rre } else { self.method };
+        order: usize,
+        landmarks: usize,
+        rules: Rules,
+    ) {
+        // SVD-MPE and MPE may step far for no gain, and so wander off where they cannot converge.
+        let method = if rules.cautious { Method::Rre } else { self.method };
         let sine = LEAST_SINE;
         let gram =
             Gram { count: landmarks, among: &self.landmarks.gram, along: Some(&self.along), sine };
@@ -185,7 +188,11 @@ impl Scheme for Cycle {
             self.first_dependent(rules.guarded.then_some(reading), epsilon).unwrap_or(newest);
         let with_landmarks = self.uses_landmarks(rules) && order > 0;
         if order > 0 {
-            let newer = (order == newest).then_some(Vector::ITERATE);
+            // The last q is needed only by landmarks, and its pivot often has enough digits already.
+            let pivot_is_good =
+                self.basis.r[(newest, newest)].re > epsilon.sqrt().sqrt().sqrt() * reading.residual;
+            let newer =
+                (order == newest && (with_landmarks || !pivot_is_good)).then_some(Vector::ITERATE);
             if with_landmarks {
                 if newer.is_some() {
                     self.subtract(&mut space.store, Vector::ITERATE, 0);

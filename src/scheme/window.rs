@@ -99,7 +99,7 @@ impl Scheme for Window {
         let (store, sums) = space.store_and_dots();
         let inner = |left: usize, right: usize| reading.plan.dots.get(sums, left, right);
         let (old, to_point) = (self.secants.len(), reading.scale / reading.swept);
-        store.program.copy(last, Difference::new(reading.scale, Vector::ITERATE, last));
+        store.program.combine(last, Difference::new(reading.scale, Vector::ITERATE, last), []);
         self.cross.clear();
         self.cross.extend((0..old).map(|i| inner(i, 1) * to_point));
 
