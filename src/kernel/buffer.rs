@@ -4,9 +4,9 @@ use crate::error::Result;
 use crate::memory;
 use crate::scalar::Kind;
 
-/// Bytes of one vector that a sweep handles at a time. A tile of every column must fit in the
-/// first-level cache at the default order.
-pub(super) const TILE: usize = 1024;
+/// Bytes of one vector that a sweep handles at a time. A larger tile leaves the memory
+/// system idle between its prefetches; a smaller one spends its time on bookkeeping.
+pub(super) const TILE: usize = 512;
 
 pub(super) const CACHE_LINE: usize = 64;
 const HUGE_PAGE: usize = 2 << 20;

@@ -16,7 +16,7 @@ use crate::memory;
 
 /// The most chunks, and so the most threads that can help.
 pub(crate) const MAX_THREADS: usize = 64;
-const MIN_CHUNK_TILES: usize = 128;
+const MIN_CHUNK_TILES: usize = 256;
 /// With fewer chunks than this, waking a thread takes longer than the work.
 const MIN_SHARED_CHUNKS: usize = 4;
 

@@ -12,7 +12,7 @@ use super::cursor::Cursor;
 use super::lanes::{MAX_LANES, Real, end_streaming};
 use super::limits::Limits;
 use super::program::{Op, PLACES, Place, Term, Vector};
-use super::tile::{GATHERED, SCRATCH_TILES, Tile, WEIGHTS};
+use super::tile::{GATHERED, SCRATCH_TILES, Tile, WEIGHTS, expect};
 use super::weights::Weights;
 use crate::error::Result;
 use crate::scalar::Kind;
@@ -140,7 +140,10 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
             let mut scatter = None;
             if reads {
                 places[Place::Iterate as usize] = match cursor.take_contiguous(scalars) {
-                    Some(in_place) => in_place,
+                    Some(in_place) => {
+                        expect(in_place);
+                        in_place
+                    }
                     None => {
                         scatter = writes.then(|| cursor.clone());
                         // SAFETY: this is a tile of our scratch, and nothing else refers to it now.

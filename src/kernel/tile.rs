@@ -20,7 +20,15 @@ const TURNED: [Vector; 2] = [Vector::scratch(7), Vector::scratch(8)];
 pub(super) const SCRATCH_TILES: usize = 9;
 
 /// Bytes from the entries in hand to those that are prefetched.
-const AHEAD: usize = 1024;
+const AHEAD: usize = 3 * TILE;
+
+/// Starts fetching a later tile of whatever lies at `tile`.
+#[inline(always)]
+pub(super) fn expect(tile: *const u8) {
+    for line in 0..TILE / CACHE_LINE {
+        prefetch(tile.wrapping_add(AHEAD + line * CACHE_LINE));
+    }
+}
 
 /// The tile in hand of every vector.
 pub(super) struct Tile<R, S, const COMPLEX: bool> {
@@ -75,9 +83,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
     #[inline(always)]
     pub(super) fn expect(&self, vector: Vector) {
         if vector.place == Place::Store {
-            for line in 0..TILE / CACHE_LINE {
-                prefetch(self.at(vector).0.cast::<u8>().wrapping_add(AHEAD + line * CACHE_LINE));
-            }
+            expect(self.at(vector).0.cast());
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::buffer::Buffer;
 use super::lanes::Real;
+use super::tile::expect;
 use crate::error::{Result, ensure};
 use crate::memory;
 use crate::scalar::Kind;
@@ -69,6 +70,9 @@ impl Weights {
     ) -> Option<&'a [R]> {
         let (first, reals) = (t * spare.len(), spare.len());
         let entries = self.entries.as_ref().map(|all| &all.as_slice::<R>()[first..][..reals]);
+        if let Some(entries) = entries {
+            expect(entries.as_ptr().cast());
+        }
         if self.pieces.is_empty() {
             return entries;
         }
