@@ -5,8 +5,6 @@ use std::ops::Mul;
 use bytemuck::Pod;
 use pulp::Simd;
 
-use super::buffer::CACHE_LINE;
-
 /// `f32` or `f64`. A complex vector is a real one of twice the length.
 pub(super) trait Real: Pod + PartialOrd + Into<f64> + Mul<Output = Self> {
     type Lanes<S: Simd>: Pod;
@@ -98,39 +96,4 @@ pub(super) fn prefetch(address: *const u8) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
-}
-
-/// Copies a cache line without first fetching its destination, where the processor can.
-///
-/// # Safety
-/// `from` is valid for reads and `to` for writes of a line, `to` starts one, and nothing touches
-/// that line again before this thread calls `end_streaming`.
-#[inline(always)]
-pub(super) unsafe fn stream_line(from: *const u8, to: *mut u8) {
-    #[cfg(target_arch = "x86_64")]
-    for i in 0..CACHE_LINE / 16 {
-        use std::arch::x86_64::{__m128i, _mm_loadu_si128, _mm_stream_si128};
-        // SAFETY: the caller's promise; every x86-64 has SSE2.
-        unsafe {
-            _mm_stream_si128(
-                to.cast::<__m128i>().add(i),
-                _mm_loadu_si128(from.cast::<__m128i>().add(i)),
-            )
-        };
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    // SAFETY: the caller's promise.
-    unsafe {
-        to.copy_from(from, CACHE_LINE);
-    }
-}
-
-/// Orders this thread's streamed stores before its later ones.
-#[inline(always)]
-pub(super) fn end_streaming() {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 has SSE.
-    unsafe {
-        std::arch::x86_64::_mm_sfence();
-    }
 }

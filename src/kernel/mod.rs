@@ -31,9 +31,6 @@ use crate::error::Result;
 use crate::memory;
 use crate::scalar::Kind;
 
-/// With more bytes than this in the store, a column has left the cache before it is read again.
-const BEYOND_CACHE: usize = 64 << 20;
-
 /// Writes M v, given v, both as the bytes of packed vectors. Returns whether it could.
 pub(crate) type Apply = Box<dyn FnMut(&[u8], &mut [u8]) -> bool + Send>;
 
@@ -201,9 +198,6 @@ impl Store {
         setting: &Setting<'_>,
         operator: Option<&mut Operator>,
     ) -> (Findings<'_>, bool) {
-        if self.data.bytes() > BEYOND_CACHE {
-            self.program.stream_copies();
-        }
         let count = pass::DOTS + self.program.sums;
         let applied = match operator {
             Some(operator) if self.program.sums > 0 => self.sweep_around(setting, operator),

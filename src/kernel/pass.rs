@@ -9,7 +9,7 @@ use pulp::{Arch, Simd, WithSimd};
 use super::array::Checked;
 use super::buffer::{Buffer, TILE};
 use super::cursor::Cursor;
-use super::lanes::{MAX_LANES, Real, end_streaming};
+use super::lanes::{MAX_LANES, Real};
 use super::limits::Limits;
 use super::program::{Op, PLACES, Place, Term, Vector};
 use super::tile::{GATHERED, SCRATCH_TILES, Tile, WEIGHTS, expect};
@@ -170,15 +170,23 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
                         tile.expect(*to);
                         tile.copy(*to, *from);
                     }
-                    // SAFETY: `stream_copies` makes this operation only for a column that no other names.
-                    Op::Stream { to, from } => unsafe { tile.stream(*to, *from) },
                     Op::Assign { to, base, factor, terms } => {
                         let terms = &pass.terms[terms.clone()];
                         tile.expect(*to);
                         if COMPLEX {
-                            tile.assign::<4>(*to, *base, *factor, terms, !measures);
+                            tile.assign::<4>(*to, *base, *factor, terms);
                         } else {
-                            tile.assign::<8>(*to, *base, *factor, terms, !measures);
+                            tile.assign::<8>(*to, *base, *factor, terms);
+                        }
+                        // Prefetches among these loads would hold them up. The inner products, whose operands are in
+                        // the first-level cache by then, fetch a long sum's columns; without them it is done here.
+                        if !measures || terms.len() <= 2 {
+                            for term in terms {
+                                tile.expect(term.vector);
+                            }
+                        }
+                        if !measures && base.plus != *to {
+                            tile.expect(base.plus);
                         }
                     }
                     Op::Survey { to, difference } => {
@@ -215,8 +223,6 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
                 };
             }
         }
-
-        end_streaming();
 
         let peaks = bytemuck::cast_slice::<_, R>(std::slice::from_ref(&peak));
         results[PEAK] = peaks.iter().fold(0.0, |peak, &lane| f64::max(peak, lane.into()));

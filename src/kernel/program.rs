@@ -78,11 +78,6 @@ pub(super) enum Op {
         to: Vector,
         from: Vector,
     },
-    /// A copy into a column that the rest of the sweep leaves alone, past the caches.
-    Stream {
-        to: Vector,
-        from: Vector,
-    },
     /// to = base + factor · Σ terms
     Assign {
         to: Vector,
@@ -123,7 +118,6 @@ impl Op {
     pub(super) fn target(&self) -> Option<Vector> {
         match *self {
             Self::Copy { to, .. }
-            | Self::Stream { to, .. }
             | Self::Assign { to, .. }
             | Self::Survey { to, .. }
             | Self::Weigh { to, .. } => Some(to),
@@ -139,9 +133,7 @@ impl Op {
                 ([to, base.plus, base.minus], terms.clone())
             }
             Self::Survey { to, difference } => ([to, difference.plus, difference.minus], 0..0),
-            Self::Copy { to, from } | Self::Stream { to, from } | Self::Weigh { to, from } => {
-                ([to, from, from], 0..0)
-            }
+            Self::Copy { to, from } | Self::Weigh { to, from } => ([to, from, from], 0..0),
             Self::KeepFinite { value, otherwise } => ([value, otherwise, otherwise], 0..0),
             Self::Reach { candidate, start } => ([candidate, start, Vector::ITERATE], 0..0),
             Self::Dots { ref left, right: [a, b], .. } => ([a, b, b], left.clone()),
@@ -196,19 +188,6 @@ impl Program {
 
     pub(crate) fn copy(&mut self, to: Vector, from: Vector) {
         self.ops.push(Op::Copy { to, from });
-    }
-
-    /// Turns each copy that can be into a `Stream`.
-    pub(super) fn stream_copies(&mut self) {
-        for i in 0..self.ops.len() {
-            let Op::Copy { to, from } = self.ops[i] else { continue };
-            // Streaming to a line that an earlier operation has fetched would only be slower.
-            let uses =
-                self.ops.iter().filter(|op| op.operands(&self.terms).any(|vector| vector == to));
-            if to.place == Place::Store && to != from && uses.count() == 1 {
-                self.ops[i] = Op::Stream { to, from };
-            }
-        }
     }
 
     /// to = base + Σ coefficient · vector. The terms are summed first, and `to` may be among them.

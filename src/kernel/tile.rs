@@ -9,7 +9,7 @@ use bytemuck::Zeroable;
 use pulp::Simd;
 
 use super::buffer::{CACHE_LINE, TILE};
-use super::lanes::{Real, prefetch, stream_line};
+use super::lanes::{Real, prefetch};
 use super::program::{Difference, PLACES, Place, Term, Vector};
 
 /// Scratch tiles beyond those that programs can name.
@@ -95,19 +95,6 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
         }
     }
 
-    /// A copy that passes the caches by.
-    ///
-    /// # Safety
-    /// `to` is a stored vector that nothing touches again before `end_streaming`.
-    #[inline(always)]
-    pub(super) unsafe fn stream(&self, to: Vector, from: Vector) {
-        let (to, from) = (self.at(to).0.cast::<u8>(), self.at(from).0.cast::<u8>());
-        for offset in (0..TILE / CACHE_LINE).map(|line| line * CACHE_LINE) {
-            // SAFETY: both lines are within their tiles, and stored tiles start on a line.
-            unsafe { stream_line(from.add(offset), to.add(offset)) };
-        }
-    }
-
     /// Multiplies the complex numbers in these registers, of which there is an even count, by -i.
     #[inline(always)]
     fn turn(&self, registers: &mut [R::Lanes<S>]) {
@@ -135,13 +122,12 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
         base: Difference,
         factor: f64,
         terms: &[Term],
-        fetch: bool,
     ) {
         let simd = self.simd;
         let (to, plus, minus) = (self.at(to), self.at(base.plus), self.at(base.minus));
         let (scale, factor) = (R::splat(simd, base.scale), R::splat(simd, factor));
         for group in 0..Self::REGISTERS / G {
-            let sum = self.sum::<G>(terms, group * G, fetch);
+            let sum = self.sum::<G>(terms, group * G);
             for (g, sum) in sum.into_iter().enumerate() {
                 let i = group * G + g;
                 let base =
@@ -153,7 +139,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
 
     /// Registers `first..first + G` of Σ terms.
     #[inline(always)]
-    fn sum<const G: usize>(&self, terms: &[Term], first: usize, fetch: bool) -> [R::Lanes<S>; G] {
+    fn sum<const G: usize>(&self, terms: &[Term], first: usize) -> [R::Lanes<S>; G] {
         let simd = self.simd;
         let (mut real, mut imaginary) =
             ([R::Lanes::<S>::zeroed(); G], [R::Lanes::<S>::zeroed(); G]);
@@ -162,9 +148,6 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
             let (re, im) =
                 (R::splat(simd, term.coefficient.re), R::splat(simd, term.coefficient.im));
             for g in 0..G {
-                if fetch {
-                    self.look_ahead(row, g);
-                }
                 let entries = row.load::<S>(g);
                 real[g] = R::mul_add(simd, re, entries, real[g]);
                 if COMPLEX {
