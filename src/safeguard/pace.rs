@@ -10,6 +10,8 @@ const DIVERGENCE: f64 = 10.0;
 /// The most lead over plain steps that is remembered, and the most lag that is allowed.
 const LEAD: f64 = 100.0;
 const LAG: f64 = 2.5;
+/// The steps of a pause over which the plain rate is averaged.
+const SMOOTHING: f64 = 8.0;
 /// How far above their best the cycles may drive both the residual and the estimate.
 const RISE: f64 = 30.0;
 /// The least time allowed for halving the residual, in cycles and in steps. Restarted methods gain in
@@ -25,8 +27,8 @@ pub(crate) struct Pace {
     /// The last residual that stood, and the least since the last pause; 0 before the first.
     pub(crate) previous: f64,
     pub(crate) best: f64,
-    /// The slowest rate at which a plain step has shrunk the residual since the last pause began, and
-    /// where steps at that rate would have brought it.
+    /// The rate at which plain steps shrink the residual, and where they would have brought it. Steps
+    /// inside cycles overstate that speed, so until a pause measures it, the slowest of them counts.
     pub(crate) rate: f64,
     pub(crate) par: f64,
     /// The residual when it last halved its record, the accelerated steps since then or since the
@@ -37,7 +39,8 @@ pub(crate) struct Pace {
     pub(crate) failures: u64,
     /// Whether the cycles have failed to pay since the last record.
     pub(crate) stuck: bool,
-    /// Steps left in a pause. It ends early above the ceiling, where plain steps diverge.
+    /// Steps left in a pause. It ends early above the ceiling, where plain steps diverge. The
+    /// ceiling is 0 before the first pause.
     pub(crate) pause: u64,
     pub(crate) ceiling: f64,
 }
@@ -70,7 +73,12 @@ impl Pace {
             };
             return true;
         }
-        (self.previous, self.rate) = (residual, self.rate.max(rate).min(1.0));
+        self.previous = residual;
+        if self.pause > 0 {
+            self.rate += (rate - self.rate) / SMOOTHING;
+        } else if self.ceiling == 0.0 {
+            self.rate = self.rate.max(rate).min(1.0);
+        }
         let halved = residual <= 0.5 * self.record;
         if self.pause > 0 {
             self.pause -= 1;
@@ -78,7 +86,7 @@ impl Pace {
         } else {
             self.since += 1;
             self.best = self.best.min(residual);
-            self.par = (self.par * self.rate).min(LEAD * self.best);
+            self.par = (self.par * self.rate.min(1.0)).min(LEAD * self.best);
             if halved {
                 self.patience = self.since.saturating_mul(3).max(self.patience / 2);
                 self.failures = self.failures.saturating_sub(u64::from(residual <= 0.5 * self.par));
@@ -96,7 +104,7 @@ impl Pace {
     pub(crate) fn check(&mut self, residual: f64, estimate: f64, cycle: u64) -> u64 {
         let least_patience = cycle.saturating_mul(PATIENT_CYCLES).max(PATIENT_STEPS);
         if self.since > self.patience.max(least_patience) {
-            (self.pause, self.patience, self.since) = (self.since, 2 * self.since, 0);
+            (self.pause, self.patience, self.since) = (self.since, self.since.saturating_mul(2), 0);
         } else if self.best > LAG * self.par {
             let plain_time = (1.0 / (1.0 - self.rate)).min(least_patience as f64) as u64;
             self.pause = plain_time.max(cycle).saturating_mul(self.fail());
@@ -106,7 +114,7 @@ impl Pace {
             return 0;
         }
         self.stuck = true;
-        (self.rate, self.ceiling) = (0.0, DIVERGENCE * residual);
+        self.ceiling = DIVERGENCE * residual;
         self.pause
     }
 
