@@ -43,7 +43,9 @@ pub struct Counters {
 impl Counters {
     /// Every time that a step was rolled back, for whatever reason.
     pub fn rollbacks(&self) -> u64 {
-        self.rollbacks_not_finite + self.rollbacks_residual + self.rollbacks_rejected
+        [self.rollbacks_residual, self.rollbacks_rejected]
+            .into_iter()
+            .fold(self.rollbacks_not_finite, u64::saturating_add)
     }
 
     pub(crate) fn count(&mut self, verdict: Verdict) {

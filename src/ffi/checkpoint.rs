@@ -49,7 +49,8 @@ pub unsafe extern "C" fn vextrap_save(
 
 /// Loads a checkpoint of exactly `size` bytes, from a handle of the same scalar type, length, method
 /// and order. The run goes on with the same bits on the same machine. Callbacks stay as they are: set
-/// them before or after. A damaged or mismatched checkpoint leaves the handle unchanged.
+/// them before or after. A damaged or mismatched checkpoint leaves the handle unchanged. One
+/// that passes its checksum and then fails while its vectors are read leaves it as after a reset.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_load(
     acc: *mut vextrap_t,

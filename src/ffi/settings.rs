@@ -190,8 +190,18 @@ pub unsafe extern "C" fn vextrap_set_weights(
     w: *const f64,
     length: i64,
 ) -> c_int {
-    // SAFETY: the header's contract; the length is checked before anything is read.
-    unsafe { act(acc, |engine| engine.set_weights(items("w", w, length)?)) }
+    let set = |engine: &mut Engine| {
+        let (needed, removing) = (engine.length(), w.is_null() && length == 0);
+        ensure!(
+            removing || length == needed as i64,
+            Length,
+            "{length} weights were given, but the accelerator was created for length {needed}"
+        );
+        // SAFETY: the header asks for `length` weights.
+        engine.set_weights(unsafe { items("w", w, length) }?)
+    };
+    // SAFETY: the header's contract.
+    unsafe { act(acc, set) }
 }
 
 /// Sets one weight for each of the `count` arrays of the iterate; copied. They multiply any other
