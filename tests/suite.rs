@@ -121,12 +121,6 @@ fn the_further_problems_take_at_most_twice_the_plain_count() {
         let plain = solve(&problem, LIMIT, |_| {});
         assert!(plain.converged && problem.is_solved_by(&plain.x), "{}", problem.name);
         for choice in defaults.into_iter().chain([Choice::Rre10With5Landmarks]) {
-            // A limit that docs/methods.md states: SVD-MPE strays along the lasso's null space,
-            // where the residual is flat, and as a rule does not converge.
-            if problem.name == "ista" && matches!(choice, Choice::Default(Method::SvdMpe)) {
-                assert!(choice.run(&problem).x.iter().all(|x| x.is_finite()));
-                continue;
-            }
             let (ours, plain) = (choice.evaluations(&problem), plain.evaluations);
             assert!(ours <= 2 * plain, "{choice:?} on {}: {ours}, plain {plain}", problem.name);
         }
