@@ -11,9 +11,9 @@ use super::memory;
 use super::table::{Samples, Target, interleave, print_ratio, print_value};
 use crate::choice::{ANDERSON, Choice, MPE, RRE, RRE_LANDMARKS, SVD_MPE};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 9;
 /// For rows in which a round takes seconds.
-const FEW_ROUNDS: usize = 3;
+const FEW_ROUNDS: usize = 5;
 const PER_ENTRY: &str = "ns/entry";
 
 fn baseline(n: usize) -> Result<Ours<f64>> {
