@@ -5,6 +5,7 @@ mod matrix_market;
 mod mpi;
 #[path = "../native/mod.rs"]
 mod native;
+mod readme;
 
 /// A row of the table that each example prints.
 #[derive(Debug)]
