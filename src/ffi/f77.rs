@@ -4,9 +4,9 @@
 /// cbindgen:ignore
 mod arguments;
 /// cbindgen:ignore
-mod module;
+mod context;
 /// cbindgen:ignore
-mod session;
+mod module;
 /// cbindgen:ignore
 mod subroutines;
 /// cbindgen:ignore

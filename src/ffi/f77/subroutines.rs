@@ -8,7 +8,7 @@ use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null;
 
 use super::arguments::{Integer, Text, Variable, Width};
-use super::session::{Session, Sum};
+use super::context::{Context, Sum};
 use crate::error::error;
 use crate::ffi::checkpoint::{vextrap_load_file, vextrap_save_file};
 use crate::ffi::constants::VEXTRAP_OK;
@@ -20,8 +20,8 @@ use crate::ffi::settings::{
 
 type Handle = Variable<i64>;
 
-fn run(handle: Handle, ierr: Integer, body: impl FnOnce(&Session) -> c_int) {
-    Session::run(handle.get(), ierr, body);
+fn run(handle: Handle, ierr: Integer, body: impl FnOnce(&Context) -> c_int) {
+    Context::run(handle.get(), ierr, body);
 }
 
 /// The handle remembers the width of `INTEGER`, so only creation needs a name for each.
@@ -37,7 +37,7 @@ macro_rules! create {
             ierr: Integer,
         ) {
             let [scalar, method, order] = [scalar, method, order].map(|i| i.narrow($width));
-            let made = Session::create($width, scalar, length.get($width), method, order);
+            let made = Context::create($width, scalar, length.get($width), method, order);
             handle.set(made.unwrap_or(0));
             ierr.set($width, made.err().unwrap_or(VEXTRAP_OK).into());
         }
@@ -51,7 +51,7 @@ create! {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn vextrap_f77_destroy_(handle: Handle) {
-    Session::destroy(handle.get());
+    Context::destroy(handle.get());
     handle.set(0);
 }
 
@@ -255,7 +255,7 @@ unsafe extern "C" fn vextrap_f77_set_reduce_(
 /// # Safety
 /// `length` is the hidden argument that belongs to `path`.
 unsafe fn with_path(
-    session: &Session,
+    context: &Context,
     path: Text,
     length: usize,
     body: impl FnOnce(*const c_char) -> c_int,
@@ -265,7 +265,7 @@ unsafe fn with_path(
     if unsafe { path.read(length, &mut buffer) } {
         return body(buffer.as_ptr().cast());
     }
-    session.refuse(error!(Io, "the path has over {} characters", buffer.len() - 1))
+    context.refuse(error!(Io, "the path has over {} characters", buffer.len() - 1))
 }
 
 #[unsafe(no_mangle)]
@@ -291,5 +291,5 @@ unsafe extern "C" fn vextrap_f77_load_(handle: Handle, path: Text, ierr: Integer
 #[unsafe(no_mangle)]
 unsafe extern "C" fn vextrap_f77_message_(handle: Handle, text: Text, length: usize) {
     // SAFETY: the compiler passes the length of `text`.
-    unsafe { Session::message(handle.get(), text, length) }
+    unsafe { Context::message(handle.get(), text, length) }
 }

@@ -20,7 +20,7 @@ use crate::kernel::Descriptor;
 /// The most arrays that one step takes.
 const MAX_ARRAYS: usize = 8;
 
-static SESSIONS: Table = Table::new();
+static CONTEXTS: Table = Table::new();
 
 /// `SUBROUTINE SUM(VALUES, N, COMM, IERR)`.
 pub(super) type Sum = unsafe extern "C" fn(*mut f64, Integer, Integer, Integer);
@@ -32,8 +32,8 @@ struct Shape {
     stride: [i64; 3],
 }
 
-/// Fields change through cells, since the reduce callback reads the session during a step.
-pub(super) struct Session {
+/// Fields change through cells, since the reduce callback reads the context during a step.
+pub(super) struct Context {
     pub(super) acc: *mut vextrap_t,
     pub(super) width: Width,
     scalar: c_int,
@@ -44,7 +44,7 @@ pub(super) struct Session {
     sum: Cell<Option<(Sum, i64)>>,
 }
 
-impl Session {
+impl Context {
     /// Makes an accelerator and returns its id, or the status of the failure.
     pub(super) fn create(
         width: Width,
@@ -59,7 +59,7 @@ impl Session {
         if status < 0 {
             return Err(status);
         }
-        let session = boxed(Self {
+        let context = boxed(Self {
             acc,
             width,
             scalar,
@@ -68,8 +68,8 @@ impl Session {
             rejecting: Cell::new(false),
             sum: Cell::new(None),
         });
-        let place = Box::into_raw(session.map_err(|error| handle::refuse(None, &error))?);
-        SESSIONS.insert(place.cast()).ok_or_else(|| {
+        let place = Box::into_raw(context.map_err(|error| handle::refuse(None, &error))?);
+        CONTEXTS.insert(place.cast()).ok_or_else(|| {
             // SAFETY: it came from a box above, and the table did not keep it.
             drop(unsafe { Box::from_raw(place) });
             handle::refuse(None, &error!(Memory, "no memory for a Fortran 77 handle"))
@@ -77,18 +77,18 @@ impl Session {
     }
 
     pub(super) fn destroy(id: i64) {
-        let session = SESSIONS.remove(id).cast::<Self>();
-        if !session.is_null() {
+        let context = CONTEXTS.remove(id).cast::<Self>();
+        if !context.is_null() {
             // SAFETY: `create` made this box, and the table gives it up once.
-            drop(unsafe { Box::from_raw(session) });
+            drop(unsafe { Box::from_raw(context) });
         }
     }
 
-    /// Runs `body` on the session of `id`, and stores its status in `ierr`.
+    /// Runs `body` on the context of `id`, and stores its status in `ierr`.
     pub(super) fn run(id: i64, ierr: Integer, body: impl FnOnce(&Self) -> c_int) {
-        // SAFETY: the table holds only live sessions, and one thread at a time uses a handle.
-        match unsafe { SESSIONS.find(id).cast::<Self>().as_ref() } {
-            Some(session) => ierr.set(session.width, body(session).into()),
+        // SAFETY: the table holds only live contexts, and one thread at a time uses a handle.
+        match unsafe { CONTEXTS.find(id).cast::<Self>().as_ref() } {
+            Some(context) => ierr.set(context.width, body(context).into()),
             None => {
                 let error = error!(
                     Null,
@@ -102,7 +102,7 @@ impl Session {
 
     /// Keeps the message of an error that this layer found, and returns its status.
     pub(super) fn refuse(&self, error: Error) -> c_int {
-        // SAFETY: the session owns a live handle.
+        // SAFETY: the context owns a live handle.
         handle::refuse(unsafe { self.acc.as_ref() }, &error)
     }
 
@@ -111,10 +111,10 @@ impl Session {
     /// # Safety
     /// `length` is the hidden argument that belongs to `text`.
     pub(super) unsafe fn message(id: i64, text: Text, length: usize) {
-        // SAFETY: the table holds only live sessions, a message is a C string for a live and for a
+        // SAFETY: the table holds only live contexts, a message is a C string for a live and for a
         // null handle, and the caller vouches for the text.
         unsafe {
-            let acc = SESSIONS.find(id).cast::<Self>().as_ref().map_or(null_mut(), |s| s.acc);
+            let acc = CONTEXTS.find(id).cast::<Self>().as_ref().map_or(null_mut(), |s| s.acc);
             text.write(length, CStr::from_ptr(vextrap_message(acc)).to_bytes());
         }
     }
@@ -184,26 +184,26 @@ impl Session {
     pub(super) unsafe fn set_reduce(&self, sum: Sum, comm: i64) -> c_int {
         self.sum.set(Some((sum, comm)));
         let user = std::ptr::from_ref(self).cast_mut().cast();
-        // SAFETY: the session is boxed and outlives its C handle, so `user` stays valid.
+        // SAFETY: the context is boxed and outlives its C handle, so `user` stays valid.
         unsafe { vextrap_set_reduce(self.acc, Some(call_sum), user) }
     }
 }
 
 unsafe extern "C" fn call_sum(values: *mut f64, count: c_int, user: *mut c_void) -> c_int {
-    // SAFETY: `set_reduce` passed the session as `user`.
-    let session = unsafe { &*user.cast::<Session>() };
-    let Some((sum, comm)) = session.sum.get() else {
+    // SAFETY: `set_reduce` passed the context as `user`.
+    let context = unsafe { &*user.cast::<Context>() };
+    let Some((sum, comm)) = context.sum.get() else {
         return 1;
     };
-    let [mut n, mut comm, mut ierr] = [count.into(), comm, 0].map(|i| Local::new(session.width, i));
+    let [mut n, mut comm, mut ierr] = [count.into(), comm, 0].map(|i| Local::new(context.width, i));
     // SAFETY: `values` has `count` entries, and the three integers outlive the call.
     unsafe { sum(values, n.argument(), comm.argument(), ierr.argument()) };
-    ierr.argument().narrow(session.width)
+    ierr.argument().narrow(context.width)
 }
 
-impl Drop for Session {
+impl Drop for Context {
     fn drop(&mut self) {
-        // SAFETY: the session owns its handle.
+        // SAFETY: the context owns its handle.
         unsafe { vextrap_destroy(self.acc) }
     }
 }
