@@ -81,8 +81,8 @@
 #define VEXTRAP_EXTRAPOLATED 1
 
 /**
- * Status: an extrapolate failed, and x was overwritten with the plain iterate that it had replaced.
- * Refresh whatever is derived from x.
+ * Status: an extrapolate failed, and x was overwritten with the plain iterate that it had
+ * replaced. Refresh whatever is derived from x.
  */
 #define VEXTRAP_ROLLED_BACK 2
 
@@ -260,7 +260,8 @@
 #define VEXTRAP_SHORTENED_BOUNDS 414
 
 /**
- * Counter: extrapolates whose residual was far above the estimate, and which had to prove themselves.
+ * Counter: extrapolates whose residual was far above the estimate, and which had to prove
+ * themselves.
  */
 #define VEXTRAP_PROBATIONS 415
 
@@ -311,7 +312,8 @@
 #define VEXTRAP_GAMMA 501
 
 /**
- * Read-only vector: the singular values behind the last extrapolate, largest first. Anderson has none.
+ * Read-only vector: the singular values behind the last extrapolate, largest first. Anderson has
+ * none.
  */
 #define VEXTRAP_SINGULAR_VALUES 502
 
@@ -328,8 +330,8 @@ typedef struct vextrap_t vextrap_t;
 
 /**
  * One of the arrays that make up an iterate. It points into the caller's memory, and is read only
- * during the call that it is passed to. `vextrap_array_d` and its siblings fill one in for a vector
- * or a padded matrix; fill one in by hand for any other strided section.
+ * during the call that it is passed to. `vextrap_array_d` and its siblings fill one in for a
+ * vector or a padded matrix; fill one in by hand for any other strided section.
  *
  * No two entries of an iterate may share memory.
  */
@@ -379,8 +381,8 @@ void vextrap_destroy(struct vextrap_t *acc);
 int vextrap_reset(struct vextrap_t *acc);
 
 /**
- * The next call takes x_0 of a nearby problem, such as the next time step's. Anderson, and RRE with
- * landmarks, keep what they have learnt of the Jacobian. The counters go on, the delay is not
+ * The next call takes x_0 of a nearby problem, such as the next time step's. Anderson, and RRE
+ * with landmarks, keep what they have learnt of the Jacobian. The counters go on, the delay is not
  * repeated, and the convergence test starts again.
  */
 int vextrap_next_solve(struct vextrap_t *acc);
@@ -398,7 +400,8 @@ const char *vextrap_status_text(int status);
 
 /**
  * The handle's last error, with the offending values; empty if it has had none. For NULL, the last
- * error on this thread that had no handle. The text lasts until the next error or `vextrap_destroy`.
+ * error on this thread that had no handle. The text lasts until the next error or
+ * `vextrap_destroy`.
  */
 const char *vextrap_message(const struct vextrap_t *acc);
 
@@ -408,16 +411,14 @@ const char *vextrap_message(const struct vextrap_t *acc);
 const char *vextrap_version(void);
 
 /**
- * The one call in the loop, at its top or its bottom. The first takes x_0; each later one takes f of
- * what the call before left in x. With warm-up n and order k, call n+k+2 overwrites x with s_{n,k}, and
- * so does every (n+k+1)-th after it, unless the safeguard decides otherwise. Anderson overwrites x at
- * every call from the third.
+ * The one call in the loop, at its top or its bottom. The first takes x_0; each later one takes f
+ * of what the call before left in x. With warm-up n and order k, call n+k+2 overwrites x with
+ * s_{n,k}, and so does every (n+k+1)-th after it, unless the safeguard decides otherwise. Anderson
+ * overwrites x at every call from the third.
  *
  * Returns `VEXTRAP_OK`, `VEXTRAP_EXTRAPOLATED`, `VEXTRAP_ROLLED_BACK` or an error.
  */
-int vextrap_step_d(struct vextrap_t *acc,
-                   double *x,
-                   int64_t length);
+int vextrap_step_d(struct vextrap_t *acc, double *x, int64_t length);
 
 /**
  * `vextrap_step_d` for `float`.
@@ -435,12 +436,10 @@ int vextrap_step_c(struct vextrap_t *acc, void *x, int64_t length);
 int vextrap_step_z(struct vextrap_t *acc, void *x, int64_t length);
 
 /**
- * Watches an iterate of a sequence that will not be restarted. x is only read. After n+k+2 iterates the
- * next window begins.
+ * Watches an iterate of a sequence that will not be restarted. x is only read. After n+k+2
+ * iterates the next window begins.
  */
-int vextrap_push_d(struct vextrap_t *acc,
-                   const double *x,
-                   int64_t length);
+int vextrap_push_d(struct vextrap_t *acc, const double *x, int64_t length);
 
 /**
  * `vextrap_push_d` for `float`.
@@ -458,12 +457,11 @@ int vextrap_push_c(struct vextrap_t *acc, const void *x, int64_t length);
 int vextrap_push_z(struct vextrap_t *acc, const void *x, int64_t length);
 
 /**
- * Writes s_{n,j} from what was pushed; or the last full window's s_{n,k} while its estimate is smaller;
- * or, if neither exists, the newest iterate. Pushing can go on. Returns `VEXTRAP_EXTRAPOLATED` or an error.
+ * Writes s_{n,j} from what was pushed; or the last full window's s_{n,k} while its estimate is
+ * smaller; or, if neither exists, the newest iterate. Pushing can go on. Returns
+ * `VEXTRAP_EXTRAPOLATED` or an error.
  */
-int vextrap_extrapolate_d(struct vextrap_t *acc,
-                          double *s,
-                          int64_t length);
+int vextrap_extrapolate_d(struct vextrap_t *acc, double *s, int64_t length);
 
 /**
  * `vextrap_extrapolate_d` for `float`.
@@ -481,21 +479,17 @@ int vextrap_extrapolate_c(struct vextrap_t *acc, void *s, int64_t length);
 int vextrap_extrapolate_z(struct vextrap_t *acc, void *s, int64_t length);
 
 /**
- * Refuses the extrapolate that the last step left in x, an array of the handle's scalar type, and writes
- * the plain iterate back. Returns `VEXTRAP_ROLLED_BACK`, or `VEXTRAP_ERR_STATE` if the last step left none.
+ * Refuses the extrapolate that the last step left in x, an array of the handle's scalar type, and
+ * writes the plain iterate back. Returns `VEXTRAP_ROLLED_BACK`, or `VEXTRAP_ERR_STATE` if the last
+ * step left none.
  */
-int vextrap_reject(struct vextrap_t *acc,
-                   void *x,
-                   int64_t length);
+int vextrap_reject(struct vextrap_t *acc, void *x, int64_t length);
 
 /**
- * Describes the first `rows` entries of each of `columns` runs that start `leading` entries apart. A
- * plain vector is `(x, n, 1, n)`. The call that takes the result checks it.
+ * Describes the first `rows` entries of each of `columns` runs that start `leading` entries apart.
+ * A plain vector is `(x, n, 1, n)`. The call that takes the result checks it.
  */
-struct vextrap_array_t vextrap_array_d(double *x,
-                                       int64_t rows,
-                                       int64_t columns,
-                                       int64_t leading);
+struct vextrap_array_t vextrap_array_d(double *x, int64_t rows, int64_t columns, int64_t leading);
 
 /**
  * `vextrap_array_d` for `float`.
@@ -513,13 +507,11 @@ struct vextrap_array_t vextrap_array_c(void *x, int64_t rows, int64_t columns, i
 struct vextrap_array_t vextrap_array_z(void *x, int64_t rows, int64_t columns, int64_t leading);
 
 /**
- * `vextrap_step_d` on `count` arrays that, in this order, make up the iterate. They may move between
- * calls. The result has the same bits as with one packed array, whose entries the weights and bounds
- * refer to.
+ * `vextrap_step_d` on `count` arrays that, in this order, make up the iterate. They may move
+ * between calls. The result has the same bits as with one packed array, whose entries the weights
+ * and bounds refer to.
  */
-int vextrap_step_arrays(struct vextrap_t *acc,
-                        const struct vextrap_array_t *arrays,
-                        int count);
+int vextrap_step_arrays(struct vextrap_t *acc, const struct vextrap_array_t *arrays, int count);
 
 /**
  * `vextrap_push_d` on several arrays.
@@ -560,8 +552,8 @@ int vextrap_get_int(const struct vextrap_t *acc, int key, int64_t *value);
 int vextrap_get_real(const struct vextrap_t *acc, int key, double *value);
 
 /**
- * Writes a read-only vector to `values`, which has room for `capacity` doubles, and their number to
- * `*count`. With NULL `values`, writes the number only.
+ * Writes a read-only vector to `values`, which has room for `capacity` doubles, and their number
+ * to `*count`. With NULL `values`, writes the number only.
  */
 int vextrap_get_vector(const struct vextrap_t *acc,
                        int key,
@@ -583,27 +575,26 @@ int vextrap_set_weights(struct vextrap_t *acc, const double *w, int64_t length);
 int vextrap_set_array_weights(struct vextrap_t *acc, const double *w, int count);
 
 /**
- * Sets M as a callback that writes mv = M v for packed vectors of the handle's scalar type. M must be
- * Hermitian and positive definite; with weights W as well, the inner product is W^(1/2) M W^(1/2).
- * This takes three more vectors and two calls a step. NULL removes it.
+ * Sets M as a callback that writes mv = M v for packed vectors of the handle's scalar type. M must
+ * be Hermitian and positive definite; with weights W as well, the inner product is W^(1/2) M
+ * W^(1/2). This takes three more vectors and two calls a step. NULL removes it.
  */
-int vextrap_set_inner_product(struct vextrap_t *acc,
-                              int (*apply)(const void *v, void *mv, int64_t length, void *user),
-                              void *user);
+int vextrap_set_inner_product(struct vextrap_t *acc, int (*apply)(const void *v,
+                                                                  void *mv,
+                                                                  int64_t length,
+                                                                  void *user), void *user);
 
 /**
  * Sets the paper's L_k, which only SVD-MPE uses: `size` = order + 1 rows and columns, stored by
- * columns, as (re, im) pairs on a complex handle; copied. It must be Hermitian and positive definite.
- * NULL with size 0 restores the identity.
+ * columns, as (re, im) pairs on a complex handle; copied. It must be Hermitian and positive
+ * definite. NULL with size 0 restores the identity.
  */
-int vextrap_set_l_matrix(struct vextrap_t *acc,
-                         const double *l,
-                         int size);
+int vextrap_set_l_matrix(struct vextrap_t *acc, const double *l, int size);
 
 /**
  * Sets bounds on a real iterate: `count` is 1 for one pair for all entries, or the length for one
- * each; copied. A step that would cross a bound is shortened as a whole, never clamped. Either side
- * may be NULL, and an infinite bound is none; both NULL removes them.
+ * each; copied. A step that would cross a bound is shortened as a whole, never clamped. Either
+ * side may be NULL, and an infinite bound is none; both NULL removes them.
  */
 int vextrap_set_bounds(struct vextrap_t *acc,
                        const double *lower,
@@ -620,32 +611,26 @@ int vextrap_set_reduce(struct vextrap_t *acc,
                        void *user);
 
 /**
- * Sets `VEXTRAP_LOG` to 1 and sends each line, without a newline, to `write`. NULL sends the lines to
- * standard error again, and leaves `VEXTRAP_LOG` as it is.
+ * Sets `VEXTRAP_LOG` to 1 and sends each line, without a newline, to `write`. NULL sends the lines
+ * to standard error again, and leaves `VEXTRAP_LOG` as it is.
  */
-int vextrap_set_log(struct vextrap_t *acc,
-                    void (*write)(const char *line, void *user),
-                    void *user);
+int vextrap_set_log(struct vextrap_t *acc, void (*write)(const char *line, void *user), void *user);
 
 /**
- * Writes a checkpoint to `buffer`, and its size to `*size`. With a NULL buffer, writes the size only;
- * it changes from step to step. A checkpoint holds the history, the counters and every setting but
- * the callbacks.
+ * Writes a checkpoint to `buffer`, and its size to `*size`. With a NULL buffer, writes the size
+ * only; it changes from step to step. A checkpoint holds the history, the counters and every
+ * setting but the callbacks.
  */
-int vextrap_save(const struct vextrap_t *acc,
-                 void *buffer,
-                 size_t capacity,
-                 size_t *size);
+int vextrap_save(const struct vextrap_t *acc, void *buffer, size_t capacity, size_t *size);
 
 /**
- * Loads a checkpoint of exactly `size` bytes, from a handle of the same scalar type, length, method
- * and order. The run goes on with the same bits on the same machine. Callbacks stay as they are: set
- * them before or after. A damaged or mismatched checkpoint leaves the handle unchanged. One
- * that passes its checksum and then fails while its vectors are read leaves it as after a reset.
+ * Loads a checkpoint of exactly `size` bytes, from a handle of the same scalar type, length,
+ * method and order. The run goes on with the same bits on the same machine. Callbacks stay as they
+ * are: set them before or after. A damaged or mismatched checkpoint leaves the handle unchanged.
+ * One that passes its checksum and then fails while its vectors are read leaves it as after a
+ * reset.
  */
-int vextrap_load(struct vextrap_t *acc,
-                 const void *buffer,
-                 size_t size);
+int vextrap_load(struct vextrap_t *acc, const void *buffer, size_t size);
 
 /**
  * `vextrap_save` through a callback that takes the bytes in order, a few kilobytes at a time.
@@ -655,18 +640,19 @@ int vextrap_save_stream(const struct vextrap_t *acc, int (*write)(const void *by
                                                                   void *user), void *user);
 
 /**
- * `vextrap_load` through a callback that fills `bytes` from `offset` bytes into the checkpoint. It is
- * read twice: once to check it, and once into place.
+ * `vextrap_load` through a callback that fills `bytes` from `offset` bytes into the checkpoint. It
+ * is read twice: once to check it, and once into place.
  */
-int vextrap_load_stream(struct vextrap_t *acc,
-                        int (*read)(void *bytes, size_t size, uint64_t offset, void *user),
-                        void *user);
+int vextrap_load_stream(struct vextrap_t *acc, int (*read)(void *bytes,
+                                                           size_t size,
+                                                           uint64_t offset,
+                                                           void *user), void *user);
 
 /**
- * `vextrap_save` to a file. An existing file is replaced only once the new one is whole and on the disk.
+ * `vextrap_save` to a file. An existing file is replaced only once the new one is whole and on the
+ * disk.
  */
-int vextrap_save_file(const struct vextrap_t *acc,
-                      const char *path);
+int vextrap_save_file(const struct vextrap_t *acc, const char *path);
 
 /**
  * `vextrap_load` from a file.

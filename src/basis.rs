@@ -1,9 +1,9 @@
 //! The streaming QR factorisation U = Q R of a cycle's differences (step 1 of Table 1).
 //!
-//! It is modified Gram-Schmidt in its inverse compact WY form: the coefficients of a new column u are
-//! r = (I + L)⁻¹ Q* u, with L the strict lower triangle of Q* Q. The subtraction w = u − Q r lags by
-//! one step, so a single sweep finishes one column and measures the next. Until then the difference
-//! is not stored: its two iterates are, and w overwrites the older one.
+//! It is modified Gram-Schmidt in its inverse compact WY form: the coefficients of a new column u
+//! are r = (I + L)⁻¹ Q* u, with L the strict lower triangle of Q* Q. The subtraction w = u − Q r
+//! lags by one step, so a single sweep finishes one column and measures the next. Until then the
+//! difference is not stored: its two iterates are, and w overwrites the older one.
 
 use crate::dense::{self, Matrix};
 use crate::error::Result;
@@ -111,8 +111,8 @@ impl Basis {
         }
     }
 
-    /// Writes the Gram-Schmidt coefficients (I + L)⁻¹ Q* v, given v's inner product with each stored
-    /// column.
+    /// Writes the Gram-Schmidt coefficients (I + L)⁻¹ Q* v, given v's inner product with each
+    /// stored column.
     pub(crate) fn coordinates(&self, inner: impl Fn(usize) -> C64, r: &mut [C64]) {
         for (i, r) in r.iter_mut().enumerate() {
             *r = inner(i) * self.columns[i].to_unit;
@@ -120,7 +120,8 @@ impl Basis {
         self.overlap.solve_adjoint(r);
     }
 
-    /// Adds a difference, which `project` measured over `unit`. `column.vector` holds its older iterate.
+    /// Adds a difference, which `project` measured over `unit`. `column.vector` holds its older
+    /// iterate.
     pub(crate) fn append(
         &mut self,
         column: Column,
@@ -159,8 +160,8 @@ impl Basis {
         1.0 / dense::dot(y, y).re.sqrt()
     }
 
-    /// η = R (ξ + β γ), with ξ from the end of step 3 of Table 1. Then x_n + Q η is Σ γ_i x_{n+i} when
-    /// β = 0, and Σ γ_i x_{n+i+1} when β = 1.
+    /// η = R (ξ + β γ), with ξ from the end of step 3 of Table 1. Then x_n + Q η is Σ γ_i x_{n+i}
+    /// when β = 0, and Σ γ_i x_{n+i+1} when β = 1.
     pub(crate) fn eta(
         &mut self,
         gamma: &[C64],

@@ -12,7 +12,8 @@ pub(crate) const MAX_ORDER: usize = 256;
 /// The most landmarks of RRE. The sums at the end of a cycle grow with their square.
 const MAX_RRE_LANDMARKS: usize = 32;
 
-/// An accelerator's options. Change them with [`Accelerator::configure`](crate::Accelerator::configure).
+/// An accelerator's options. Change them with
+/// [`Accelerator::configure`](crate::Accelerator::configure).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
@@ -31,8 +32,8 @@ pub struct Options {
     pub log: bool,
     /// Whether each array of the iterate is weighted by how far it moves. Default off.
     pub autoscale: bool,
-    /// Converged means residual ≤ `atol` + `rtol` · first residual. Default 1e-10, or 1e-5 in single
-    /// precision.
+    /// Converged means residual ≤ `atol` + `rtol` · first residual. Default 1e-10, or 1e-5 in
+    /// single precision.
     pub rtol: f64,
     /// See `rtol`. Default 0.
     pub atol: f64,

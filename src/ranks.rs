@@ -62,7 +62,8 @@ impl Ranks {
         ensure!(
             ranks * squares == sum * sum,
             State,
-            "the ranks are out of step: a call, option or checkpoint reached only some of them; all start afresh"
+            "the ranks are out of step: a call, option or checkpoint reached only \
+             some of them; all start afresh"
         );
         self.broken = false;
         let Some((&kind, count)) =

@@ -1,5 +1,5 @@
-//! Remembered points (x, f(x)), kept as the differences of neighbours: Anderson's history, and RRE's
-//! landmarks. With g = f(x) and the residual f = g − x, a secant is a pair (Δf, Δg).
+//! Remembered points (x, f(x)), kept as the differences of neighbours: Anderson's history, and
+//! RRE's landmarks. With g = f(x) and the residual f = g − x, a secant is a pair (Δf, Δg).
 
 use crate::dense::Matrix;
 use crate::error::Result;
@@ -7,8 +7,8 @@ use crate::kernel::{Difference, Store, Vector};
 use crate::memory;
 use crate::scalar::C64;
 
-/// A secant is left out of a fit if its sine to the newer ones is below this. It would add little but
-/// the error of f's curvature, magnified.
+/// A secant is left out of a fit if its sine to the newer ones is below this. It would add little
+/// but the error of f's curvature, magnified.
 pub(crate) const LEAST_SINE: f64 = 0.01;
 
 /// Two stored vectors. A secant has both times `scale`; a point has only f times `scale`.
@@ -27,7 +27,8 @@ pub(crate) struct Secants {
     pub(crate) pairs: Vec<Pair>,
     /// The newest point, from which the next secant will start.
     pub(crate) point: Option<Pair>,
-    /// Entry (i, j) is the inner product of the stored Δf_i and Δf_j. One more than the capacity fits.
+    /// Entry (i, j) is the inner product of the stored Δf_i and Δf_j. One more than the capacity
+    /// fits.
     pub(crate) gram: Matrix,
 }
 
@@ -114,7 +115,8 @@ impl Secants {
         for j in (0..self.len()).filter(|&j| j != i) {
             self.set_inner(j, i, a * self.gram[(j, i)] + b * self.gram[(j, i + 1)]);
         }
-        // If the two cancel, the sum's inner products have no digits left; a zero square leaves it out.
+        // If the two cancel, the sum's inner products have no digits left; a zero square leaves it
+        // out.
         let trusted = square > store.kind().epsilon().sqrt() * parts;
         self.gram[(i, i)] = if trusted { square } else { 0.0 }.into();
         self.remove(store, i + 1);

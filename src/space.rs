@@ -36,7 +36,8 @@ pub(crate) struct Survey {
     pub(crate) bounded: bool,
 }
 
-/// Asks for each array's size and its movement since `last`: of `all` arrays, or of those with no scale.
+/// Asks for each array's size and its movement since `last`: of `all` arrays, or of those with no
+/// scale.
 #[derive(Clone, Copy)]
 pub(crate) struct Sizes {
     pub(crate) last: Vector,
@@ -160,7 +161,8 @@ impl Space {
         (&mut self.store, &self.ranks.values()[DOTS..])
     }
 
-    /// Renews the automatic scales from the sizes of the last `measure`. Returns whether they changed.
+    /// Renews the automatic scales from the sizes of the last `measure`. Returns whether they
+    /// changed.
     pub(crate) fn rescale(&mut self, input: &Input<'_>) -> Result<bool> {
         let (kind, sums) = (self.kind(), self.ranks.values());
         let changed = self.inner.rescale(kind, sums[sums.len() - SIZES..].as_chunks().0);
@@ -168,8 +170,8 @@ impl Space {
         Ok(changed)
     }
 
-    /// Runs the queued program, which ends in `reach`, and returns a fraction of the step that keeps
-    /// every rank within its bounds; 0 if there is no room.
+    /// Runs the queued program, which ends in `reach`, and returns a fraction of the step that
+    /// keeps every rank within its bounds; 0 if there is no room.
     ///
     /// A sum cannot find a minimum. So each rank votes for the longest of a fixed list of fractions
     /// that it can take, and the shortest with a vote wins, however the entries are shared out.

@@ -1,7 +1,7 @@
 //! A step's first sweep: the residual, and whatever else the scheme asks for.
 
 use super::engine::Engine;
-use crate::error::{ErrorKind, Result, ensure};
+use crate::error::{ErrorKind, Result, error};
 use crate::kernel::{Difference, Iterate, Vector};
 use crate::scheme::{Reading, Rules, U};
 use crate::space::{Input, Sizes};
@@ -66,44 +66,55 @@ impl Engine {
         Ok(())
     }
 
-    /// Measures x − `last`, and with `sizes` each array's part of it. The residual is infinite if it
-    /// is beyond the floating-point range. A failure leaves the history as good as it was.
+    /// Measures x − `last`, and with `sizes` each array's part of it. The residual is infinite if
+    /// it is beyond the floating-point range. A failure leaves the history as good as it was.
     pub(super) fn read(
         &mut self,
         input: &Input<'_>,
         last: Vector,
         sizes: Option<Sizes>,
     ) -> Result<Reading> {
-        let kind = self.kind();
-        let mut swept = self.progress.scale;
-        let mut first_try = true;
-        loop {
-            let store = &mut self.space.store;
-            store.program.survey(U, Difference::new(swept, Vector::ITERATE, last));
-            let plan = self.history.plan(store, last, swept, self.anchor.is_some());
-            let measured = self.space.measure(input, sizes).and_then(|survey| {
-                let scale = if survey.peak > 0.0 { kind.scale_for(survey.peak) } else { swept };
-                if first_try && scale != swept && !kind.can_square(survey.peak * swept) {
-                    return Ok(Err(scale));
-                }
-                let sums = self.space.dots();
-                let square = plan.dots.get(sums, plan.u, 1).re;
-                ensure!(
-                    square >= 0.0 || !survey.square.is_finite(),
-                    Callback,
-                    "the inner-product callback gave v* M v = {square:e}; M must be positive definite"
-                );
-                let in_range = survey.square.is_finite() && sums.iter().all(|sum| sum.is_finite());
-                let residual = if in_range { square.sqrt() / swept } else { f64::INFINITY };
-                let noise = if survey.square > 0.0 { residual * (survey.noise / survey.square).sqrt() } else { 0.0 };
-                Ok(Ok(Reading { plan, residual, noise, swept, scale, bounded: survey.bounded, doubted: false }))
-            });
-            if let Ok(Ok(reading)) = measured {
-                return Ok(reading);
-            }
-            self.space.store.release(plan.copy);
-            (swept, first_try) = (measured?.err().unwrap_or(swept), false);
+        let (reading, in_range) = self.read_at(self.progress.scale, input, last, sizes)?;
+        if in_range {
+            return Ok(reading);
         }
+        self.space.store.release(reading.plan.copy);
+        Ok(self.read_at(reading.scale, input, last, sizes)?.0)
+    }
+
+    /// One sweep, with the difference times `swept`. Also returns whether that scale was good
+    /// enough.
+    fn read_at(
+        &mut self,
+        swept: f64,
+        input: &Input<'_>,
+        last: Vector,
+        sizes: Option<Sizes>,
+    ) -> Result<(Reading, bool)> {
+        let (kind, store) = (self.kind(), &mut self.space.store);
+        store.program.survey(U, Difference::new(swept, Vector::ITERATE, last));
+        let plan = self.history.plan(store, last, swept, self.anchor.is_some());
+        let survey = self
+            .space
+            .measure(input, sizes)
+            .inspect_err(|_| self.space.store.release(plan.copy))?;
+        let scale = if survey.peak > 0.0 { kind.scale_for(survey.peak) } else { swept };
+        let in_range = scale == swept || kind.can_square(survey.peak * swept);
+
+        let sums = self.space.dots();
+        let square = plan.dots.get(sums, plan.u, 1).re;
+        let finite = survey.square.is_finite() && sums.iter().all(|sum| sum.is_finite());
+        if in_range && survey.square.is_finite() && (square < 0.0 || square.is_nan()) {
+            self.space.store.release(plan.copy);
+            return Err(error!(
+                Callback,
+                "the inner-product callback gave v* M v = {square:e}; M must be positive definite"
+            ));
+        }
+        let residual = if finite { square.sqrt() / swept } else { f64::INFINITY };
+        let noisy_share = if survey.square > 0.0 { survey.noise / survey.square } else { 0.0 };
+        let (noise, bounded) = (residual * noisy_share.sqrt(), survey.bounded);
+        Ok((Reading { plan, residual, noise, swept, scale, bounded, doubted: false }, in_range))
     }
 
     /// Repeats a reading after the automatic scales have changed.
@@ -122,8 +133,9 @@ impl Engine {
         Ok(reading)
     }
 
-    /// The sizes that automatic scaling needs in this step. A change of M costs the cycle in progress,
-    /// so all arrays are looked at only between cycles; one that has no scale yet cannot wait.
+    /// The sizes that automatic scaling needs in this step. A change of M costs the cycle in
+    /// progress, so all arrays are looked at only between cycles; one that has no scale yet cannot
+    /// wait.
     pub(super) fn sizes_due(&self, last: Vector, rules: Rules) -> Option<Sizes> {
         // Anderson has no such gaps, and looks often only while the fields are starting to move.
         let steps = self.counters.steps;

@@ -48,8 +48,9 @@ pub struct Accelerator<T> {
 }
 
 impl<T: Scalar> Accelerator<T> {
-    /// An accelerator for iterates of `length` scalars, with all its memory. Order 0 is the method's
-    /// default: 20, or 10 for Anderson. The limits are 2^48 for the length and 256 for the order.
+    /// An accelerator for iterates of `length` scalars, with all its memory. Order 0 is the
+    /// method's default: 20, or 10 for Anderson. The limits are 2^48 for the length and 256 for the
+    /// order.
     pub fn new(length: usize, method: Method, order: usize) -> Result<Self, Error> {
         Ok(Self {
             engine: Engine::new(T::KIND, length as i128, method, order as i128)?,
@@ -57,9 +58,9 @@ impl<T: Scalar> Accelerator<T> {
         })
     }
 
-    /// The one call in the loop. The first takes x_0; each later one takes f of what the call before
-    /// left in x. With warm-up n and order k, call n + k + 2 overwrites x with s_{n,k}, and so does
-    /// every (n + k + 1)-th after it, unless the safeguard decides otherwise.
+    /// The one call in the loop. The first takes x_0; each later one takes f of what the call
+    /// before left in x. With warm-up n and order k, call n + k + 2 overwrites x with s_{n,k}, and
+    /// so does every (n + k + 1)-th after it, unless the safeguard decides otherwise.
     pub fn step(&mut self, x: &mut [T]) -> Result<Step, Error> {
         self.step_arrays(&mut [Array::vector(x)])
     }
@@ -122,7 +123,8 @@ impl<T: Scalar> Accelerator<T> {
         self.engine.progress.residual
     }
 
-    /// ‖U γ‖_M of the last extrapolate, which is its residual if f is linear; infinite if there is none.
+    /// ‖U γ‖_M of the last extrapolate, which is its residual if f is linear; infinite if there is
+    /// none.
     pub fn estimate(&self) -> f64 {
         self.engine.report.estimate
     }
@@ -132,7 +134,8 @@ impl<T: Scalar> Accelerator<T> {
         &self.engine.report.gamma
     }
 
-    /// The singular values of M^½ U L^−½ for the last extrapolate, largest first. Anderson has none.
+    /// The singular values of M^½ U L^−½ for the last extrapolate, largest first. Anderson has
+    /// none.
     pub fn singular_values(&self) -> Result<Vec<f64>, Error> {
         self.engine.singular_values()
     }
@@ -166,7 +169,8 @@ impl<T: Scalar> Accelerator<T> {
         self.engine.set_weights(weights)
     }
 
-    /// One weight for each array of the iterate, which multiplies the others. An empty slice removes them.
+    /// One weight for each array of the iterate, which multiplies the others. An empty slice
+    /// removes them.
     pub fn set_array_weights(&mut self, weights: &[f64]) -> Result<(), Error> {
         self.engine.set_array_weights(weights)
     }
@@ -183,8 +187,8 @@ impl<T: Scalar> Accelerator<T> {
         }))
     }
 
-    /// The paper's L_k, for SVD-MPE: (order + 1)² entries by columns, Hermitian and positive definite.
-    /// An empty slice restores the identity.
+    /// The paper's L_k, for SVD-MPE: (order + 1)² entries by columns, Hermitian and positive
+    /// definite. An empty slice restores the identity.
     pub fn set_l_matrix(&mut self, l: &[Complex<f64>]) -> Result<(), Error> {
         self.engine.set_l_matrix(memory::collect(l.iter().copied())?)
     }
@@ -213,8 +217,8 @@ impl<T: Scalar> Accelerator<T> {
         checkpoint::save_writer(&self.engine, &mut to)
     }
 
-    /// Loads the checkpoint that starts at the reader's position. It must come from an accelerator of
-    /// the same scalar type, length, method and order. It is read twice, and checked before
+    /// Loads the checkpoint that starts at the reader's position. It must come from an accelerator
+    /// of the same scalar type, length, method and order. It is read twice, and checked before
     /// anything changes.
     pub fn load(&mut self, from: impl Read + Seek) -> Result<(), Error> {
         checkpoint::load_reader(&mut self.engine, from, false)

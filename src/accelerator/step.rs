@@ -159,7 +159,8 @@ impl Engine {
         self.safeguard.watch(reading.residual, evidence);
     }
 
-    /// Steps 2 to 4 of Table 1. With `holding`, x has just converged and is left for the caller to use.
+    /// Steps 2 to 4 of Table 1. With `holding`, x has just converged and is left for the caller to
+    /// use.
     fn end_cycle(
         &mut self,
         input: &Input<'_>,
@@ -220,7 +221,8 @@ impl Engine {
         Ok(Step::Untouched)
     }
 
-    /// Overwrites x with the queued extrapolate, or with the part of the way there that `trial` allows.
+    /// Overwrites x with the queued extrapolate, or with the part of the way there that `trial`
+    /// allows.
     fn emit(&mut self, input: &Input<'_>, reading: &Reading, trial: Trial) -> Step {
         let store = &mut self.space.store;
         if trial.fraction < 1.0 {

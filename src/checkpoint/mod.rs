@@ -155,7 +155,8 @@ fn check_identity(engine: &Engine, identity: [u64; 4]) -> Result<()> {
     ensure!(
         identity == [kind as u64, length as u64, method as u64, order as u64],
         Checkpoint,
-        "the checkpoint is for {}, length {}, {}, order {}; this accelerator is for {}, length {length}, {}, order {order}",
+        "the checkpoint is for {}, length {}, {}, order {}; \
+         this accelerator is for {}, length {length}, {}, order {order}",
         Kind::from_code(code(0)).map_or("an unknown scalar type", Kind::name),
         identity[1],
         Method::from_code(code(2)).map_or("an unknown method", Method::name),

@@ -32,7 +32,8 @@ pub(super) fn guarded<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
         outcome = body.take().map(|body| panic::catch_unwind(AssertUnwindSafe(body)));
         INSIDE.set(outer);
     };
-    // SAFETY: the shim only calls the trampoline with this argument, and nothing unwinds through it.
+    // SAFETY: the shim only calls the trampoline with this argument, and nothing unwinds through
+    // it.
     unsafe { vxt_in_default_environment(trampoline, (&raw mut run).cast()) };
     outcome.unwrap_or_else(|| Err(Box::new(()))).unwrap_or_else(|panic| {
         let cause = panic
@@ -43,7 +44,8 @@ pub(super) fn guarded<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     })
 }
 
-/// Keeps a panic behind the barrier from being printed. Panics elsewhere in a Rust host print as before.
+/// Keeps a panic behind the barrier from being printed. Panics elsewhere in a Rust host print as
+/// before.
 pub(super) fn silence_panics() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
@@ -80,7 +82,8 @@ pub(super) unsafe fn items<'a, T>(name: &str, data: *const T, count: i64) -> Res
     }
     ensure!(!data.is_null(), Null, "{name} is NULL");
     ensure!(data.is_aligned(), Value, "{name} is not aligned to {} bytes", align_of::<T>());
-    // SAFETY: the pointer is aligned and not NULL, the size fits, and the caller vouches for the rest.
+    // SAFETY: the pointer is aligned and not NULL, the size fits, and the caller vouches for the
+    // rest.
     Ok(unsafe { std::slice::from_raw_parts(data, count as usize) })
 }
 

@@ -10,9 +10,9 @@ use crate::accelerator::Engine;
 use crate::checkpoint;
 use crate::error::{Result, ensure, error};
 
-/// Writes a checkpoint to `buffer`, and its size to `*size`. With a NULL buffer, writes the size only;
-/// it changes from step to step. A checkpoint holds the history, the counters and every setting but
-/// the callbacks.
+/// Writes a checkpoint to `buffer`, and its size to `*size`. With a NULL buffer, writes the size
+/// only; it changes from step to step. A checkpoint holds the history, the counters and every
+/// setting but the callbacks.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_save(
     acc: *const vextrap_t,
@@ -47,10 +47,11 @@ pub unsafe extern "C" fn vextrap_save(
     unsafe { act(acc, save) }
 }
 
-/// Loads a checkpoint of exactly `size` bytes, from a handle of the same scalar type, length, method
-/// and order. The run goes on with the same bits on the same machine. Callbacks stay as they are: set
-/// them before or after. A damaged or mismatched checkpoint leaves the handle unchanged. One
-/// that passes its checksum and then fails while its vectors are read leaves it as after a reset.
+/// Loads a checkpoint of exactly `size` bytes, from a handle of the same scalar type, length,
+/// method and order. The run goes on with the same bits on the same machine. Callbacks stay as they
+/// are: set them before or after. A damaged or mismatched checkpoint leaves the handle unchanged.
+/// One that passes its checksum and then fails while its vectors are read leaves it as after a
+/// reset.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_load(
     acc: *mut vextrap_t,
@@ -89,8 +90,8 @@ pub unsafe extern "C" fn vextrap_save_stream(
     unsafe { act(acc, save) }
 }
 
-/// `vextrap_load` through a callback that fills `bytes` from `offset` bytes into the checkpoint. It is
-/// read twice: once to check it, and once into place.
+/// `vextrap_load` through a callback that fills `bytes` from `offset` bytes into the checkpoint. It
+/// is read twice: once to check it, and once into place.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_load_stream(
     acc: *mut vextrap_t,
@@ -112,7 +113,8 @@ pub unsafe extern "C" fn vextrap_load_stream(
             ensure!(
                 status == 0,
                 Callback,
-                "the read callback returned {status} for {} bytes at offset {offset}; is the checkpoint cut short?",
+                "the read callback returned {status} for {} bytes at offset {offset}; \
+                 is the checkpoint cut short?",
                 bytes.len()
             );
             Ok(())
@@ -123,7 +125,8 @@ pub unsafe extern "C" fn vextrap_load_stream(
     unsafe { act(acc, load) }
 }
 
-/// `vextrap_save` to a file. An existing file is replaced only once the new one is whole and on the disk.
+/// `vextrap_save` to a file. An existing file is replaced only once the new one is whole and on the
+/// disk.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_save_file(acc: *const vextrap_t, path: *const c_char) -> c_int {
     let save = |engine: &mut Engine| {

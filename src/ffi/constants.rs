@@ -24,8 +24,8 @@ pub const VEXTRAP_ANDERSON: c_int = 14;
 pub const VEXTRAP_OK: c_int = 0;
 /// Status: x was overwritten with an extrapolate. Refresh whatever is derived from x.
 pub const VEXTRAP_EXTRAPOLATED: c_int = 1;
-/// Status: an extrapolate failed, and x was overwritten with the plain iterate that it had replaced.
-/// Refresh whatever is derived from x.
+/// Status: an extrapolate failed, and x was overwritten with the plain iterate that it had
+/// replaced. Refresh whatever is derived from x.
 pub const VEXTRAP_ROLLED_BACK: c_int = 2;
 /// Error: a required pointer is NULL.
 pub const VEXTRAP_ERR_NULL: c_int = -1;
@@ -102,7 +102,8 @@ pub const VEXTRAP_ROLLBACKS_RESIDUAL: c_int = 412;
 pub const VEXTRAP_ROLLBACKS_REJECTED: c_int = 413;
 /// Counter: steps shortened to stay within the bounds.
 pub const VEXTRAP_SHORTENED_BOUNDS: c_int = 414;
-/// Counter: extrapolates whose residual was far above the estimate, and which had to prove themselves.
+/// Counter: extrapolates whose residual was far above the estimate, and which had to prove
+/// themselves.
 pub const VEXTRAP_PROBATIONS: c_int = 415;
 /// Counter: cycles skipped because the sequence points to no limit.
 pub const VEXTRAP_SKIPPED_DEGENERATE: c_int = 416;
@@ -124,5 +125,6 @@ pub const VEXTRAP_SKIPPED_TOO_LONG: c_int = 423;
 /// Read-only vector: the last extrapolate's coefficients, oldest iterate first; (re, im) pairs on a
 /// complex handle.
 pub const VEXTRAP_GAMMA: c_int = 501;
-/// Read-only vector: the singular values behind the last extrapolate, largest first. Anderson has none.
+/// Read-only vector: the singular values behind the last extrapolate, largest first. Anderson has
+/// none.
 pub const VEXTRAP_SINGULAR_VALUES: c_int = 502;

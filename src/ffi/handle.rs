@@ -108,10 +108,20 @@ pub unsafe extern "C" fn vextrap_create(
         unsafe { give("the pointer for the new handle", acc, std::ptr::null_mut()) }?;
         barrier::silence_panics();
         let kind = Kind::from_code(scalar).ok_or_else(|| {
-            error!(Scalar, "the scalar type {scalar} is unknown; it must be between {VEXTRAP_FLOAT} (VEXTRAP_FLOAT) and {VEXTRAP_DOUBLE_COMPLEX} (VEXTRAP_DOUBLE_COMPLEX)")
+            error!(
+                Scalar,
+                "the scalar type {scalar} is unknown; it must be between \
+                 {VEXTRAP_FLOAT} (VEXTRAP_FLOAT) and \
+                 {VEXTRAP_DOUBLE_COMPLEX} (VEXTRAP_DOUBLE_COMPLEX)"
+            )
         })?;
         let method = Method::from_code(method).ok_or_else(|| {
-            error!(Method, "the method {method} is unknown; it must be VEXTRAP_SVD_MPE ({VEXTRAP_SVD_MPE}), VEXTRAP_MPE ({VEXTRAP_MPE}), VEXTRAP_RRE ({VEXTRAP_RRE}) or VEXTRAP_ANDERSON ({VEXTRAP_ANDERSON})")
+            error!(
+                Method,
+                "the method {method} is unknown; it must be VEXTRAP_SVD_MPE ({VEXTRAP_SVD_MPE}), \
+                 VEXTRAP_MPE ({VEXTRAP_MPE}), VEXTRAP_RRE ({VEXTRAP_RRE}) or \
+                 VEXTRAP_ANDERSON ({VEXTRAP_ANDERSON})"
+            )
         })?;
         let engine = RefCell::new(Engine::new(kind, length.into(), method, order.into())?);
         let handle = boxed(vextrap_t { engine, message: Cell::new(Line::EMPTY) })?;
@@ -146,8 +156,8 @@ pub unsafe extern "C" fn vextrap_reset(acc: *mut vextrap_t) -> c_int {
     }
 }
 
-/// The next call takes x_0 of a nearby problem, such as the next time step's. Anderson, and RRE with
-/// landmarks, keep what they have learnt of the Jacobian. The counters go on, the delay is not
+/// The next call takes x_0 of a nearby problem, such as the next time step's. Anderson, and RRE
+/// with landmarks, keep what they have learnt of the Jacobian. The counters go on, the delay is not
 /// repeated, and the convergence test starts again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_next_solve(acc: *mut vextrap_t) -> c_int {
@@ -184,7 +194,8 @@ pub extern "C" fn vextrap_status_text(status: c_int) -> *const c_char {
 }
 
 /// The handle's last error, with the offending values; empty if it has had none. For NULL, the last
-/// error on this thread that had no handle. The text lasts until the next error or `vextrap_destroy`.
+/// error on this thread that had no handle. The text lasts until the next error or
+/// `vextrap_destroy`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_message(acc: *const vextrap_t) -> *const c_char {
     // SAFETY: the header asks for NULL or a live handle.

@@ -76,10 +76,10 @@ impl Verb {
 /// In place of a scalar type: that of the handle.
 const OWN_TYPE: c_int = 0;
 
-/// The one call in the loop, at its top or its bottom. The first takes x_0; each later one takes f of
-/// what the call before left in x. With warm-up n and order k, call n+k+2 overwrites x with s_{n,k}, and
-/// so does every (n+k+1)-th after it, unless the safeguard decides otherwise. Anderson overwrites x at
-/// every call from the third.
+/// The one call in the loop, at its top or its bottom. The first takes x_0; each later one takes f
+/// of what the call before left in x. With warm-up n and order k, call n+k+2 overwrites x with
+/// s_{n,k}, and so does every (n+k+1)-th after it, unless the safeguard decides otherwise. Anderson
+/// overwrites x at every call from the third.
 ///
 /// Returns `VEXTRAP_OK`, `VEXTRAP_EXTRAPOLATED`, `VEXTRAP_ROLLED_BACK` or an error.
 #[unsafe(no_mangle)]
@@ -109,8 +109,8 @@ pub unsafe extern "C" fn vextrap_step_z(acc: *mut vextrap_t, x: *mut c_void, len
     unsafe { Verb::Step.on_vector(acc, VEXTRAP_DOUBLE_COMPLEX, x, length) }
 }
 
-/// Watches an iterate of a sequence that will not be restarted. x is only read. After n+k+2 iterates the
-/// next window begins.
+/// Watches an iterate of a sequence that will not be restarted. x is only read. After n+k+2
+/// iterates the next window begins.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_push_d(acc: *mut vextrap_t, x: *const f64, length: i64) -> c_int {
     // SAFETY: the header's contract.
@@ -146,8 +146,9 @@ pub unsafe extern "C" fn vextrap_push_z(
     unsafe { Verb::Push.on_vector(acc, VEXTRAP_DOUBLE_COMPLEX, x, length) }
 }
 
-/// Writes s_{n,j} from what was pushed; or the last full window's s_{n,k} while its estimate is smaller;
-/// or, if neither exists, the newest iterate. Pushing can go on. Returns `VEXTRAP_EXTRAPOLATED` or an error.
+/// Writes s_{n,j} from what was pushed; or the last full window's s_{n,k} while its estimate is
+/// smaller; or, if neither exists, the newest iterate. Pushing can go on. Returns
+/// `VEXTRAP_EXTRAPOLATED` or an error.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_extrapolate_d(
     acc: *mut vextrap_t,
@@ -191,16 +192,17 @@ pub unsafe extern "C" fn vextrap_extrapolate_z(
     unsafe { Verb::Extrapolate.on_vector(acc, VEXTRAP_DOUBLE_COMPLEX, s, length) }
 }
 
-/// Refuses the extrapolate that the last step left in x, an array of the handle's scalar type, and writes
-/// the plain iterate back. Returns `VEXTRAP_ROLLED_BACK`, or `VEXTRAP_ERR_STATE` if the last step left none.
+/// Refuses the extrapolate that the last step left in x, an array of the handle's scalar type, and
+/// writes the plain iterate back. Returns `VEXTRAP_ROLLED_BACK`, or `VEXTRAP_ERR_STATE` if the last
+/// step left none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_reject(acc: *mut vextrap_t, x: *mut c_void, length: i64) -> c_int {
     // SAFETY: the header's contract.
     unsafe { Verb::Reject.on_vector(acc, OWN_TYPE, x, length) }
 }
 
-/// Describes the first `rows` entries of each of `columns` runs that start `leading` entries apart. A
-/// plain vector is `(x, n, 1, n)`. The call that takes the result checks it.
+/// Describes the first `rows` entries of each of `columns` runs that start `leading` entries apart.
+/// A plain vector is `(x, n, 1, n)`. The call that takes the result checks it.
 #[unsafe(no_mangle)]
 pub extern "C" fn vextrap_array_d(
     x: *mut f64,
@@ -244,9 +246,9 @@ pub extern "C" fn vextrap_array_z(
     Descriptor::matrix(Kind::DoubleComplex, x, rows, columns, leading)
 }
 
-/// `vextrap_step_d` on `count` arrays that, in this order, make up the iterate. They may move between
-/// calls. The result has the same bits as with one packed array, whose entries the weights and bounds
-/// refer to.
+/// `vextrap_step_d` on `count` arrays that, in this order, make up the iterate. They may move
+/// between calls. The result has the same bits as with one packed array, whose entries the weights
+/// and bounds refer to.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_step_arrays(
     acc: *mut vextrap_t,

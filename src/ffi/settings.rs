@@ -140,8 +140,8 @@ pub unsafe extern "C" fn vextrap_get_real(
     unsafe { act(acc, |engine| give("value", value, read(engine)?)) }
 }
 
-/// Writes a read-only vector to `values`, which has room for `capacity` doubles, and their number to
-/// `*count`. With NULL `values`, writes the number only.
+/// Writes a read-only vector to `values`, which has room for `capacity` doubles, and their number
+/// to `*count`. With NULL `values`, writes the number only.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_get_vector(
     acc: *const vextrap_t,
@@ -216,9 +216,9 @@ pub unsafe extern "C" fn vextrap_set_array_weights(
     unsafe { act(acc, |engine| engine.set_array_weights(items("w", w, count.into())?)) }
 }
 
-/// Sets M as a callback that writes mv = M v for packed vectors of the handle's scalar type. M must be
-/// Hermitian and positive definite; with weights W as well, the inner product is W^(1/2) M W^(1/2).
-/// This takes three more vectors and two calls a step. NULL removes it.
+/// Sets M as a callback that writes mv = M v for packed vectors of the handle's scalar type. M must
+/// be Hermitian and positive definite; with weights W as well, the inner product is W^(1/2) M
+/// W^(1/2). This takes three more vectors and two calls a step. NULL removes it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_set_inner_product(
     acc: *mut vextrap_t,
@@ -247,8 +247,8 @@ pub unsafe extern "C" fn vextrap_set_inner_product(
 }
 
 /// Sets the paper's L_k, which only SVD-MPE uses: `size` = order + 1 rows and columns, stored by
-/// columns, as (re, im) pairs on a complex handle; copied. It must be Hermitian and positive definite.
-/// NULL with size 0 restores the identity.
+/// columns, as (re, im) pairs on a complex handle; copied. It must be Hermitian and positive
+/// definite. NULL with size 0 restores the identity.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_set_l_matrix(
     acc: *mut vextrap_t,
@@ -272,8 +272,8 @@ pub unsafe extern "C" fn vextrap_set_l_matrix(
 }
 
 /// Sets bounds on a real iterate: `count` is 1 for one pair for all entries, or the length for one
-/// each; copied. A step that would cross a bound is shortened as a whole, never clamped. Either side
-/// may be NULL, and an infinite bound is none; both NULL removes them.
+/// each; copied. A step that would cross a bound is shortened as a whole, never clamped. Either
+/// side may be NULL, and an infinite bound is none; both NULL removes them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_set_bounds(
     acc: *mut vextrap_t,
@@ -322,8 +322,8 @@ pub unsafe extern "C" fn vextrap_set_reduce(
     unsafe { act(acc, set) }
 }
 
-/// Sets `VEXTRAP_LOG` to 1 and sends each line, without a newline, to `write`. NULL sends the lines to
-/// standard error again, and leaves `VEXTRAP_LOG` as it is.
+/// Sets `VEXTRAP_LOG` to 1 and sends each line, without a newline, to `write`. NULL sends the lines
+/// to standard error again, and leaves `VEXTRAP_LOG` as it is.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_set_log(
     acc: *mut vextrap_t,

@@ -10,8 +10,8 @@ use crate::scalar::{Kind, Scalar};
 pub const VEXTRAP_MAX_RANK: usize = 15;
 
 /// One of the arrays that make up an iterate. It points into the caller's memory, and is read only
-/// during the call that it is passed to. `vextrap_array_d` and its siblings fill one in for a vector
-/// or a padded matrix; fill one in by hand for any other strided section.
+/// during the call that it is passed to. `vextrap_array_d` and its siblings fill one in for a
+/// vector or a padded matrix; fill one in by hand for any other strided section.
 ///
 /// No two entries of an iterate may share memory.
 #[repr(C)]

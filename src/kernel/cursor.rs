@@ -131,7 +131,8 @@ impl<'a> Cursor<'a> {
             let (run, rest) = packed.split_at_mut(self.run().min(packed.len()));
             let (at, stride) = (self.at, self.axes[0].stride);
             for (i, entry) in run.iter_mut().enumerate() {
-                // SAFETY: entry i of the run belongs to a checked array, of scalars as large as `E`.
+                // SAFETY: entry i of the run belongs to a checked array, of scalars as large as
+                // `E`.
                 *entry = unsafe { at.offset(i as isize * stride).cast::<E>().read_unaligned() };
             }
             self.advance(run.len());

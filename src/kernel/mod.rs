@@ -77,7 +77,8 @@ pub(crate) struct Store {
     pub(crate) arch: Arch,
     kind: Kind,
     length: usize,
-    /// Tiles from one column to the next. It is odd, so that columns fall into different cache sets.
+    /// Tiles from one column to the next. It is odd, so that columns fall into different cache
+    /// sets.
     pitch: usize,
     data: Buffer,
     taken: Vec<bool>,
@@ -300,7 +301,8 @@ impl Store {
             limits,
             places,
         };
-        // SAFETY: the assertions above are its conditions, and the buffers are borrowed exclusively.
+        // SAFETY: the assertions above are its conditions, and the buffers are borrowed
+        // exclusively.
         unsafe { self.crew.run(&pass, results) };
     }
 }

@@ -178,8 +178,9 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
                         } else {
                             tile.assign::<8>(*to, *base, *factor, terms);
                         }
-                        // Prefetches among these loads would hold them up. The inner products, whose operands are in
-                        // the first-level cache by then, fetch a long sum's columns; without them it is done here.
+                        // Prefetches among these loads would hold them up. The inner products,
+                        // whose operands are in the first-level cache by then, fetch a long sum's
+                        // columns; without them it is done here.
                         if !measures || terms.len() <= 2 {
                             for term in terms {
                                 tile.expect(term.vector);

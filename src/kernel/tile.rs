@@ -48,9 +48,9 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
     pub(super) const REALS: usize = TILE / size_of::<R>();
 
     /// # Safety
-    /// For each vector passed to a method, the tile `index` tiles after its place's address is valid
-    /// for reads, and for writes if the method writes it, and no other thread uses it. So are the
-    /// weights, for reads.
+    /// For each vector passed to a method, the tile `index` tiles after its place's address is
+    /// valid for reads, and for writes if the method writes it, and no other thread uses it. So are
+    /// the weights, for reads.
     #[inline(always)]
     pub(super) unsafe fn new(
         simd: S,

@@ -79,7 +79,8 @@ impl Jacobi {
         self.width * (1 + usize::from(self.complex))
     }
 
-    /// Decomposes the leading block of R, whose entries are near 1 at most and whose pivots are not 0.
+    /// Decomposes the leading block of R, whose entries are near 1 at most and whose pivots are not
+    /// 0.
     pub(crate) fn decompose(&mut self, r: &Matrix, size: usize) {
         (self.size, self.width) = (size, size.div_ceil(GROUP));
         let (stride, imaginary) = (self.stride(), self.width * GROUP);

@@ -52,7 +52,8 @@ impl Method {
     }
 }
 
-/// Stands in for a zero pivot: far below rounding, and far above underflow when raised to the fourth.
+/// Stands in for a zero pivot: far below rounding, and far above underflow when raised to the
+/// fourth.
 const LEAST_PIVOT: f64 = 1e-60;
 
 /// A method's answer.
@@ -98,7 +99,8 @@ impl Solver {
         lists + self.r.bytes() + memory::bytes(&self.c) + self.jacobi.bytes()
     }
 
-    /// Steps 2 and 3 of Table 1, on the first `points` columns of R. The fit is not finite if Σc = 0.
+    /// Steps 2 and 3 of Table 1, on the first `points` columns of R. The fit is not finite if Σc =
+    /// 0.
     pub(crate) fn polynomial(
         &mut self,
         method: Method,

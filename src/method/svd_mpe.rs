@@ -45,7 +45,8 @@ impl CoefficientNorm {
                 ensure!(
                     fits(entry) && fits(mirror),
                     Value,
-                    "L holds {entry} and {mirror} at ({i}, {j}) and ({j}, {i}); each must be a finite {}",
+                    "L holds {entry} and {mirror} at ({i}, {j}) and ({j}, {i}); \
+                     each must be a finite {}",
                     kind.name()
                 );
                 let diagonal =

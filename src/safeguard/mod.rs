@@ -31,7 +31,8 @@ const GAIN: f64 = 0.1;
 const STRETCH: f64 = 10.0;
 /// How far below the last model's error the next model is solved.
 const FORCING: f64 = 0.1;
-/// An extrapolate within this part of a plain step from the cycle's start would only repeat the cycle.
+/// An extrapolate within this part of a plain step from the cycle's start would only repeat the
+/// cycle.
 const STALL: f64 = 1e-3;
 
 /// An emitted extrapolate.
@@ -178,8 +179,8 @@ impl Safeguard {
         self.probation.take_if(|_| over).map(|_| residual < target)
     }
 
-    /// Whether a degenerate cycle shows that the last extrapolate threw x onto a plateau, from where
-    /// only plain steps could lead back. A step that gained much, and ended near the limit of
+    /// Whether a degenerate cycle shows that the last extrapolate threw x onto a plateau, from
+    /// where only plain steps could lead back. A step that gained much, and ended near the limit of
     /// precision, did not.
     pub(crate) fn is_stranded(&self, reading: &Reading, epsilon: f64) -> bool {
         let gain = if self.probation.is_some() { GAIN * GAIN } else { GAIN };

@@ -1,7 +1,7 @@
 //! Backs off when acceleration does not pay.
 //!
-//! Pauses of plain steps double while failures go on, so that one of them is at last long enough for
-//! the plain iteration to do what acceleration cannot.
+//! Pauses of plain steps double while failures go on, so that one of them is at last long enough
+//! for the plain iteration to do what acceleration cannot.
 
 /// A plain step that raises the residual by this factor belongs to another problem.
 const LEAP: f64 = 100.0;
@@ -14,8 +14,8 @@ const LAG: f64 = 2.5;
 const SMOOTHING: f64 = 8.0;
 /// How far above their best the cycles may drive both the residual and the estimate.
 const RISE: f64 = 30.0;
-/// The least time allowed for halving the residual, in cycles and in steps. Restarted methods gain in
-/// bursts, so it is also three times what the last halving took.
+/// The least time allowed for halving the residual, in cycles and in steps. Restarted methods gain
+/// in bursts, so it is also three times what the last halving took.
 const PATIENT_CYCLES: u64 = 8;
 const PATIENT_STEPS: u64 = 80;
 /// The longest pause after an undone step. Trying again costs only an evaluation or a few.
@@ -27,8 +27,9 @@ pub(crate) struct Pace {
     /// The last residual that stood, and the least since the last pause; 0 before the first.
     pub(crate) previous: f64,
     pub(crate) best: f64,
-    /// The rate at which plain steps shrink the residual, and where they would have brought it. Steps
-    /// inside cycles overstate that speed, so until a pause measures it, the slowest of them counts.
+    /// The rate at which plain steps shrink the residual, and where they would have brought it.
+    /// Steps inside cycles overstate that speed, so until a pause measures it, the slowest of them
+    /// counts.
     pub(crate) rate: f64,
     pub(crate) par: f64,
     /// The residual when it last halved its record, the accelerated steps since then or since the
@@ -118,7 +119,8 @@ impl Pace {
         self.pause
     }
 
-    /// Begins the pause after a step that had to be undone, and returns its length: none for the first.
+    /// Begins the pause after a step that had to be undone, and returns its length: none for the
+    /// first.
     pub(crate) fn stumble(&mut self, residual: f64) -> u64 {
         self.pause = self.fail().min(LONGEST_STUMBLE) - 2;
         (self.previous, self.ceiling) = (residual, DIVERGENCE * residual);

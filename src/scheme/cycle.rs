@@ -136,9 +136,8 @@ impl Cycle {
     ) {
         // SVD-MPE and MPE may step far for no gain, and so wander off where they cannot converge.
         let method = if rules.cautious { Method::Rre } else { self.method };
-        let sine = LEAST_SINE;
-        let gram =
-            Gram { count: landmarks, among: &self.landmarks.gram, along: Some(&self.along), sine };
+        let (among, along) = (&self.landmarks.gram, Some(&self.along));
+        let gram = Gram { count: landmarks, among, along, sine: LEAST_SINE };
         solver.polynomial(method, &self.basis.r, order + 1, l, &gram);
     }
 
@@ -188,7 +187,8 @@ impl Scheme for Cycle {
             self.first_dependent(rules.guarded.then_some(reading), epsilon).unwrap_or(newest);
         let with_landmarks = self.uses_landmarks(rules) && order > 0;
         if order > 0 {
-            // The last q is needed only by landmarks, and its pivot often has enough digits already.
+            // The last q is needed only by landmarks, and its pivot often has enough digits
+            // already.
             let pivot_is_good =
                 self.basis.r[(newest, newest)].re > epsilon.sqrt().sqrt().sqrt() * reading.residual;
             let newer =

@@ -1,5 +1,5 @@
-//! Anderson's window: every step adds a point and extrapolates. Landmarks thin out the older part of
-//! the window, so that it reaches further back and remembers the slow modes.
+//! Anderson's window: every step adds a point and extrapolates. Landmarks thin out the older part
+//! of the window, so that it reaches further back and remembers the slow modes.
 
 use super::{Ending, Plan, Proposal, Reading, Rules, S, Scheme, U};
 use crate::error::Result;
