@@ -145,7 +145,7 @@ fn stagnation_is_not_taken_for_convergence() {
         }),
         // The residual moves along, one entry a step, and keeps its size until the end.
         Input::new("a shift register", &[0.0; 30], &[1.0; 30], |x| [&x[1..], &[1.0]].concat()),
-        // A skewed spiral, on which order 1 takes about three times the plain evaluations.
+        // A skewed spiral, on which order 1 is slower than the plain iteration.
         Input::new("(y/2 + x + 1, 1 + y/2 - x/2)", &[0.0; 2], &[4.0, -2.0], |x| {
             vec![0.5 * x[1] + x[0] + 1.0, 1.0 + 0.5 * x[1] - 0.5 * x[0]]
         }),
