@@ -1,7 +1,9 @@
 //! `vextrap_t`: its life, its status codes and its messages.
 
-use std::cell::{Cell, RefCell};
-use std::ffi::{c_char, c_int};
+use std::cell::Cell;
+use std::ffi::{CStr, c_char, c_int};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 
 use super::barrier::{self, boxed, give, guarded};
 use super::constants::*;
@@ -10,13 +12,35 @@ use crate::error::{Error, ErrorKind, Line, Result, error};
 use crate::method::Method;
 use crate::scalar::Kind;
 
-/// An accelerator. It owns all its memory, and keeps no pointer to x. One thread at a time may use
-/// it; different handles are independent. Its callbacks must not call it.
+/// An accelerator. It owns all its memory, and keeps no pointer to x. It serves one call at a time:
+/// another, from a second thread or from one of its callbacks, gets `VEXTRAP_ERR_STATE`. Different
+/// handles are independent.
 #[expect(non_camel_case_types, reason = "the name in C")]
 pub struct vextrap_t {
-    /// The borrow flag refuses a call from inside a callback.
-    engine: RefCell<Engine>,
-    message: Cell<Line>,
+    /// Only ever tried, so no call waits.
+    engine: Mutex<Engine>,
+    message: Mutex<Line>,
+    /// Whether the last error was `IN_USE`. That one leaves `message` alone, since the thread that
+    /// has the handle may be reading it.
+    turned_away: AtomicBool,
+}
+
+/// cbindgen:ignore
+pub(super) const IN_USE: &CStr =
+    c"the handle is in use: a callback must not call it, nor two threads at once";
+
+impl vextrap_t {
+    fn try_engine(&self) -> Option<MutexGuard<'_, Engine>> {
+        match self.engine.try_lock() {
+            Ok(engine) => Some(engine),
+            Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => None,
+        }
+    }
+
+    fn message(&self) -> MutexGuard<'_, Line> {
+        self.message.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 thread_local! {
@@ -47,7 +71,10 @@ pub(super) fn status_of(kind: ErrorKind) -> c_int {
 pub(super) fn refuse(handle: Option<&vextrap_t>, error: &Error) -> c_int {
     let line = Line::new(format_args!("{error}"));
     match handle {
-        Some(handle) => handle.message.set(line),
+        Some(handle) => {
+            *handle.message() = line;
+            handle.turned_away.store(false, Ordering::Relaxed);
+        }
         None => ORPHAN.set(line),
     }
     status_of(error.kind())
@@ -62,20 +89,21 @@ pub(super) unsafe fn call(
     body: impl FnOnce(&mut Engine) -> Result<c_int>,
 ) -> c_int {
     // SAFETY: the caller vouches for the handle, which is only ever shared.
-    let handle = unsafe { acc.as_ref() };
-    let outcome = guarded(|| {
-        let handle = handle.ok_or_else(|| error!(Null, "the handle is NULL"))?;
-        let engine = handle.engine.try_borrow_mut();
-        body(
-            &mut *engine
-                .map_err(|_| error!(State, "the handle is in use: a callback must not call it"))?,
-        )
-    });
-    outcome.unwrap_or_else(|error| {
-        if let Some(handle) = handle.filter(|_| error.kind() == ErrorKind::Internal) {
-            let _ = guarded(|| Ok(handle.engine.try_borrow_mut().map(|mut engine| engine.reset())));
+    let Some(handle) = (unsafe { acc.as_ref() }) else {
+        return refuse(None, &error!(Null, "the handle is NULL"));
+    };
+    let Some(mut engine) = handle.try_engine() else {
+        handle.turned_away.store(true, Ordering::Relaxed);
+        return VEXTRAP_ERR_STATE;
+    };
+    guarded(|| body(&mut engine)).unwrap_or_else(|error| {
+        if error.kind() == ErrorKind::Internal {
+            let _ = guarded(|| {
+                engine.reset();
+                Ok(())
+            });
         }
-        refuse(handle, &error)
+        refuse(Some(handle), &error)
     })
 }
 
@@ -123,19 +151,21 @@ pub unsafe extern "C" fn vextrap_create(
                  VEXTRAP_ANDERSON ({VEXTRAP_ANDERSON})"
             )
         })?;
-        let engine = RefCell::new(Engine::new(kind, length.into(), method, order.into())?);
-        let handle = boxed(vextrap_t { engine, message: Cell::new(Line::EMPTY) })?;
+        let engine = Mutex::new(Engine::new(kind, length.into(), method, order.into())?);
+        let message = Mutex::new(Line::EMPTY);
+        let handle = boxed(vextrap_t { engine, message, turned_away: AtomicBool::new(false) })?;
         // SAFETY: as above.
         unsafe { give("the pointer for the new handle", acc, Box::into_raw(handle)) }
     });
     outcome.map_or_else(|error| refuse(None, &error), |()| VEXTRAP_OK)
 }
 
-/// Frees an accelerator and ends its threads. NULL is fine.
+/// Frees an accelerator and ends its threads. NULL is fine. From one of its callbacks, it does
+/// nothing.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_destroy(acc: *mut vextrap_t) {
     // SAFETY: the header asks for NULL or a live handle.
-    if unsafe { acc.as_ref() }.is_some_and(|handle| handle.engine.try_borrow_mut().is_ok()) {
+    if unsafe { acc.as_ref() }.is_some_and(|handle| handle.try_engine().is_some()) {
         let _ = guarded(|| {
             // SAFETY: it came from `Box::into_raw`, and no call is using it.
             drop(unsafe { Box::from_raw(acc) });
@@ -199,10 +229,12 @@ pub extern "C" fn vextrap_status_text(status: c_int) -> *const c_char {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_message(acc: *const vextrap_t) -> *const c_char {
     // SAFETY: the header asks for NULL or a live handle.
-    let line = unsafe { acc.as_ref() }
-        .map_or_else(|| ORPHAN.with(Cell::as_ptr), |handle| handle.message.as_ptr());
-    // SAFETY: the cell is alive, and only this thread writes it.
-    unsafe { (*line).as_ptr() }
+    match unsafe { acc.as_ref() } {
+        Some(handle) if handle.turned_away.load(Ordering::Relaxed) => IN_USE.as_ptr(),
+        Some(handle) => handle.message().as_ptr(),
+        // SAFETY: the cell is alive, and only this thread writes it.
+        None => unsafe { (*ORPHAN.with(Cell::as_ptr)).as_ptr() },
+    }
 }
 
 /// The library's version, as "major.minor.patch". The text is static.

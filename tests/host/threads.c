@@ -121,11 +121,84 @@ static void two_handles_on_two_threads(void)
     }
 }
 
+static pthread_barrier_t meeting;
+
+/* Holds a step open while the other thread makes its calls. */
+static int sum_and_wait(double *values, int count, void *waited)
+{
+    (void)values, (void)count;
+    if (!(*(int *)waited)++) {
+        pthread_barrier_wait(&meeting);
+        pthread_barrier_wait(&meeting);
+    }
+    return 0;
+}
+
+static void *intrude(void *acc)
+{
+    double x[3] = {7, 8, 9};
+    pthread_barrier_wait(&meeting);
+    CHECK(vextrap_step_d(acc, x, 3) == VEXTRAP_ERR_STATE && x[0] == 7);
+    CHECK(vextrap_reset(acc) == VEXTRAP_ERR_STATE);
+    CHECK(strstr(vextrap_message(acc), "two threads") != NULL);
+    pthread_barrier_wait(&meeting);
+    return NULL;
+}
+
+static void a_second_thread_is_turned_away(void)
+{
+    double x[3] = {0};
+    int waited = 0;
+    pthread_t thread;
+    vextrap_t *acc = create(0, VEXTRAP_DOUBLE, 3, 3);
+    CHECK(vextrap_set_reduce(acc, sum_and_wait, &waited) == VEXTRAP_OK);
+    CHECK(pthread_barrier_init(&meeting, NULL, 2) == 0);
+    CHECK(pthread_create(&thread, NULL, intrude, acc) == 0);
+    run(acc, x, 3, 20);
+    CHECK(pthread_join(thread, NULL) == 0 && solved(x, 3));
+    CHECK(vextrap_step_d(acc, x, 2) < 0 && strstr(vextrap_message(acc), "length 2") != NULL);
+    vextrap_destroy(acc);
+}
+
+struct rival {
+    vextrap_t *acc;
+    int64_t taken;
+};
+
+static void *compete(void *argument)
+{
+    struct rival *rival = argument;
+    double x[8] = {0};
+    for (int i = 0; i < 100000; i++) {
+        const int status = vextrap_step_d(rival->acc, x, COUNT(x));
+        CHECK(status >= 0 || status == VEXTRAP_ERR_STATE);
+        rival->taken += status >= 0;
+        x[i % COUNT(x)] = i % 13;
+    }
+    return NULL;
+}
+
+static void every_call_on_a_shared_handle_is_counted_or_refused(void)
+{
+    vextrap_t *acc = create(0, VEXTRAP_DOUBLE, 8, 2);
+    struct rival rivals[2] = {{acc, 0}, {acc, 0}};
+    pthread_t thread;
+    int64_t steps;
+    CHECK(pthread_create(&thread, NULL, compete, rivals) == 0);
+    compete(rivals + 1);
+    CHECK(pthread_join(thread, NULL) == 0);
+    CHECK(vextrap_get_int(acc, VEXTRAP_STEPS, &steps) == VEXTRAP_OK);
+    CHECK(steps == rivals[0].taken + rivals[1].taken);
+    vextrap_destroy(acc);
+}
+
 int main(void)
 {
     start_only_on_request();
     fork_with_a_threaded_handle();
     two_handles_on_two_threads();
+    a_second_thread_is_turned_away();
+    every_call_on_a_shared_handle_is_counted_or_refused();
     puts("done");
     return 0;
 }
