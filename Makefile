@@ -3,6 +3,7 @@
 # make test                all tests
 # make lint                formatting, and warnings in every language
 # make install             into PREFIX, under DESTDIR if that is set
+# make fortran             the Fortran files in include/, from the templates in fortran/
 # make bench-evaluations   evaluations on the suite of problems, beside KINSOL
 # make bench-speed         the time of a step; ROWS="..." chooses what is measured
 # make plots               the figures in docs/
@@ -26,7 +27,7 @@ REQUIRE := CARGO=$(firstword $(CARGO)) scripts/require.sh
 BENCH := $(CARGO) run --release --manifest-path bench/Cargo.toml --
 LINK := $(ARCHIVE) -lpthread -ldl -lm
 
-.PHONY: all demo test lint install clean bench-tools bench-evaluations bench-speed plots
+.PHONY: all demo test lint install fortran clean bench-tools bench-evaluations bench-speed plots
 
 all: $(ARCHIVE)
 
@@ -49,7 +50,7 @@ demo: $(ARCHIVE)
 	$(DEMO)/convection-fortran
 
 test:
-	@$(REQUIRE) cargo cc c++ objcopy gfortran mpi cmake pkg-config valgrind git
+	@$(REQUIRE) cargo cc c++ objcopy gfortran mpi cmake pkg-config valgrind git venv
 	$(CARGO) test --workspace --locked --no-fail-fast
 
 lint:
@@ -60,6 +61,9 @@ lint:
 	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
 	$(CARGO) check --locked
 	scripts/lint-native.sh
+
+fortran:
+	scripts/generate-fortran.sh include
 
 bench-tools:
 	@$(REQUIRE) cargo cc cmake libclang openblas

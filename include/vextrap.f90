@@ -9,90 +9,218 @@
 !   end do
 !
 ! Compile this file with the compiler and the default-kind flags of your solver, and link
-! -lvextrap. flang 19 needs -mmlir -allow-assumed-rank. docs/fortran.md is the manual, and
-! vextrap.h says what each call and constant means.
+! -lvextrap. docs/fortran.md is the manual, and vextrap.h says what each call and constant means.
+! flang 19 needs -mmlir -allow-assumed-rank. For a compiler without select rank, take
+! vextrap_f03.f90 instead.
 !
-! It is one file, with no preprocessor, so that any build can take it. Fortran has no templates:
-! what depends on the kind stands four times, at the end, and only forwards.
+! Generated from fortran/ in vextrap's source by `make fortran`. Every procedure with variables of
+! its own is recursive, so that -fno-automatic does not make them static.
 module vextrap
   use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_double_complex, &
-    c_f_pointer, c_f_procpointer, c_float, c_float_complex, c_funloc, c_funptr, c_int, c_int8_t, &
-    c_int32_t, c_int64_t, c_intptr_t, c_loc, c_null_char, c_null_funptr, c_null_ptr, c_ptr, c_size_t
+    c_f_pointer, c_float, c_funloc, c_funptr, c_int, c_int8_t, c_int32_t, c_int64_t, c_intptr_t, &
+    c_loc, c_long_double, c_null_char, c_null_funptr, c_null_ptr, c_ptr, c_size_t
+  use, intrinsic :: iso_c_binding, only: c_f_procpointer
   use, intrinsic :: iso_fortran_env, only: compiler_version
   implicit none (type, external)
   private
 
-  public :: vextrap_accelerator, vextrap_status_text, vextrap_version
+  public :: vextrap_accelerator, vextrap_array, vextrap_array_t, vextrap_status_text
+  public :: vextrap_version
 
-  ! Scalar types. init takes the type from its arrays.
-  integer, parameter, public :: VEXTRAP_FLOAT = 1, VEXTRAP_DOUBLE = 2, VEXTRAP_FLOAT_COMPLEX = 3, &
-    VEXTRAP_DOUBLE_COMPLEX = 4
+  ! Scalar types.
+  integer, parameter, public :: VEXTRAP_FLOAT = 1
+  integer, parameter, public :: VEXTRAP_DOUBLE = 2
+  integer, parameter, public :: VEXTRAP_FLOAT_COMPLEX = 3
+  integer, parameter, public :: VEXTRAP_DOUBLE_COMPLEX = 4
   ! Methods.
-  integer, parameter, public :: VEXTRAP_SVD_MPE = 11, VEXTRAP_MPE = 12, VEXTRAP_RRE = 13, &
-    VEXTRAP_ANDERSON = 14
-  ! Statuses. Positive: the arrays were overwritten. Negative: an error, and they were not.
-  integer, parameter, public :: VEXTRAP_OK = 0, VEXTRAP_EXTRAPOLATED = 1, &
-    VEXTRAP_ROLLED_BACK = 2, VEXTRAP_ERR_NULL = -1, VEXTRAP_ERR_LENGTH = -2, &
-    VEXTRAP_ERR_ORDER = -3, VEXTRAP_ERR_SCALAR = -4, VEXTRAP_ERR_METHOD = -5, &
-    VEXTRAP_ERR_KEY = -6, VEXTRAP_ERR_VALUE = -7, VEXTRAP_ERR_NOT_FINITE = -8, &
-    VEXTRAP_ERR_MEMORY = -9, VEXTRAP_ERR_STATE = -10, VEXTRAP_ERR_CALLBACK = -11, &
-    VEXTRAP_ERR_CHECKPOINT = -12, VEXTRAP_ERR_IO = -13, VEXTRAP_ERR_INTERNAL = -14
+  integer, parameter, public :: VEXTRAP_SVD_MPE = 11
+  integer, parameter, public :: VEXTRAP_MPE = 12
+  integer, parameter, public :: VEXTRAP_RRE = 13
+  integer, parameter, public :: VEXTRAP_ANDERSON = 14
+  ! Statuses. Positive: the arrays were overwritten. Negative: an error.
+  integer, parameter, public :: VEXTRAP_OK = 0
+  integer, parameter, public :: VEXTRAP_EXTRAPOLATED = 1
+  integer, parameter, public :: VEXTRAP_ROLLED_BACK = 2
+  integer, parameter, public :: VEXTRAP_ERR_NULL = -1
+  integer, parameter, public :: VEXTRAP_ERR_LENGTH = -2
+  integer, parameter, public :: VEXTRAP_ERR_ORDER = -3
+  integer, parameter, public :: VEXTRAP_ERR_SCALAR = -4
+  integer, parameter, public :: VEXTRAP_ERR_METHOD = -5
+  integer, parameter, public :: VEXTRAP_ERR_KEY = -6
+  integer, parameter, public :: VEXTRAP_ERR_VALUE = -7
+  integer, parameter, public :: VEXTRAP_ERR_NOT_FINITE = -8
+  integer, parameter, public :: VEXTRAP_ERR_MEMORY = -9
+  integer, parameter, public :: VEXTRAP_ERR_STATE = -10
+  integer, parameter, public :: VEXTRAP_ERR_CALLBACK = -11
+  integer, parameter, public :: VEXTRAP_ERR_CHECKPOINT = -12
+  integer, parameter, public :: VEXTRAP_ERR_IO = -13
+  integer, parameter, public :: VEXTRAP_ERR_INTERNAL = -14
   ! Integer options.
-  integer, parameter, public :: VEXTRAP_WARMUP = 101, VEXTRAP_DELAY = 102, &
-    VEXTRAP_SAFEGUARD = 103, VEXTRAP_THREADS = 104, VEXTRAP_LANDMARKS = 105, VEXTRAP_LOG = 106, &
-    VEXTRAP_AUTOSCALE = 107
+  integer, parameter, public :: VEXTRAP_WARMUP = 101
+  integer, parameter, public :: VEXTRAP_DELAY = 102
+  integer, parameter, public :: VEXTRAP_SAFEGUARD = 103
+  integer, parameter, public :: VEXTRAP_THREADS = 104
+  integer, parameter, public :: VEXTRAP_LANDMARKS = 105
+  integer, parameter, public :: VEXTRAP_LOG = 106
+  integer, parameter, public :: VEXTRAP_AUTOSCALE = 107
   ! Real options.
-  integer, parameter, public :: VEXTRAP_RTOL = 201, VEXTRAP_ATOL = 202, VEXTRAP_DAMPING = 203
+  integer, parameter, public :: VEXTRAP_RTOL = 201
+  integer, parameter, public :: VEXTRAP_ATOL = 202
+  integer, parameter, public :: VEXTRAP_DAMPING = 203
   ! Read-only reals.
-  integer, parameter, public :: VEXTRAP_RESIDUAL = 301, VEXTRAP_ESTIMATE = 302
+  integer, parameter, public :: VEXTRAP_RESIDUAL = 301
+  integer, parameter, public :: VEXTRAP_ESTIMATE = 302
   ! Read-only integers.
-  integer, parameter, public :: VEXTRAP_STEPS = 401, VEXTRAP_CYCLES = 402, &
-    VEXTRAP_ROLLBACKS = 403, VEXTRAP_BYTES = 404, VEXTRAP_ROLLBACKS_NOT_FINITE = 411, &
-    VEXTRAP_ROLLBACKS_RESIDUAL = 412, VEXTRAP_ROLLBACKS_REJECTED = 413, &
-    VEXTRAP_SHORTENED_BOUNDS = 414, VEXTRAP_PROBATIONS = 415, &
-    VEXTRAP_SKIPPED_DEGENERATE = 416, VEXTRAP_SKIPPED_STALLED = 417, &
-    VEXTRAP_SKIPPED_ROUNDING = 418, VEXTRAP_SKIPPED_BOUNDS = 419, &
-    VEXTRAP_SKIPPED_CONVERGED = 420, VEXTRAP_ENDED_EARLY = 421, VEXTRAP_BACKOFFS = 422, &
-    VEXTRAP_SKIPPED_TOO_LONG = 423
+  integer, parameter, public :: VEXTRAP_STEPS = 401
+  integer, parameter, public :: VEXTRAP_CYCLES = 402
+  integer, parameter, public :: VEXTRAP_ROLLBACKS = 403
+  integer, parameter, public :: VEXTRAP_BYTES = 404
+  integer, parameter, public :: VEXTRAP_ROLLBACKS_NOT_FINITE = 411
+  integer, parameter, public :: VEXTRAP_ROLLBACKS_RESIDUAL = 412
+  integer, parameter, public :: VEXTRAP_ROLLBACKS_REJECTED = 413
+  integer, parameter, public :: VEXTRAP_SHORTENED_BOUNDS = 414
+  integer, parameter, public :: VEXTRAP_PROBATIONS = 415
+  integer, parameter, public :: VEXTRAP_SKIPPED_DEGENERATE = 416
+  integer, parameter, public :: VEXTRAP_SKIPPED_STALLED = 417
+  integer, parameter, public :: VEXTRAP_SKIPPED_ROUNDING = 418
+  integer, parameter, public :: VEXTRAP_SKIPPED_BOUNDS = 419
+  integer, parameter, public :: VEXTRAP_SKIPPED_CONVERGED = 420
+  integer, parameter, public :: VEXTRAP_ENDED_EARLY = 421
+  integer, parameter, public :: VEXTRAP_BACKOFFS = 422
+  integer, parameter, public :: VEXTRAP_SKIPPED_TOO_LONG = 423
   ! Read-only vectors.
-  integer, parameter, public :: VEXTRAP_GAMMA = 501, VEXTRAP_SINGULAR_VALUES = 502
+  integer, parameter, public :: VEXTRAP_GAMMA = 501
+  integer, parameter, public :: VEXTRAP_SINGULAR_VALUES = 502
+
+  ! Flags such as -freal-4-real-8 widen even real(c_float). The procedures for single precision then
+  ! take a kind that clashes with no other, and the library refuses arrays of it.
+  real(c_float), parameter :: A_FLOAT = 0
+  real(c_double), parameter :: A_DOUBLE = 0
+  integer, parameter :: WIDER = merge(c_long_double, selected_real_kind(precision(A_DOUBLE) + 1), &
+    c_long_double > c_double)
+  integer, parameter :: SINGLE = merge(c_float, WIDER, kind(A_FLOAT) /= kind(A_DOUBLE))
+  integer, parameter :: SINGLE_REAL = merge(VEXTRAP_FLOAT, 0, digits(0.0_SINGLE) == 24)
+  integer, parameter :: SINGLE_COMPLEX = merge(VEXTRAP_FLOAT_COMPLEX, 0, digits(0.0_SINGLE) == 24)
+  ! Nothing can be passed to C if real(c_double) is not a double, so this then divides by zero.
+  integer, parameter :: MAX_RANK = 15 / merge(1, 0, digits(A_DOUBLE) == 53) ! No -freal-8-real-*.
+
+  integer, parameter :: MAX_TEXT = 2048
+  !> The rank that marks an array that was left out.
+  integer(c_int), parameter :: ABSENT = -1
+  !> What shape gives for the * of an assumed-size array.
+  integer(c_int64_t), parameter :: UNKNOWN = -1
+  !> What a call does with its accelerator. To claim it is to become the variable that frees it.
+  integer(c_int), parameter :: READS = 0, CHANGES = 1, CLAIMS = 2
+  logical, parameter :: MAYBE_GFORTRAN = index(compiler_version(), 'GCC') > 0
+
+  character(*), parameter :: NO_ACCELERATOR = &
+    'the accelerator is empty: init was not called, or it has been freed'
+  character(*), parameter :: ASSUMED_SIZE = &
+    'an assumed-size array has no known length: pass a section such as x(1:n)'
+
+  !> Where the entries of one array lie, with strides in bytes. Until it is set, it is empty.
+  type, bind(c) :: vextrap_array_t
+    private
+    type(c_ptr) :: data = c_null_ptr
+    integer(c_int) :: scalar = 0, rank = ABSENT
+    integer(c_int64_t) :: extent(MAX_RANK) = 0, stride(MAX_RANK) = 0
+  end type
+
+  !> Describes an array for a list. The array needs the target attribute.
+  interface vextrap_array
+    module procedure listed_s
+    module procedure listed_d
+    module procedure listed_c
+    module procedure listed_z
+  end interface
+
+  !> A number in the library's table, not a pointer: compilers make copies that bypass the defined
+  !> assignment, and such a copy must be able to learn that its original is gone, or has moved on.
+  type, bind(c) :: ticket_t
+    integer(c_int64_t) :: id = 0, turn = 0
+  end type
 
   !> Accelerates one loop. Every subroutine but free takes an optional stat; without it, an error
   !> stops the program with its message.
   type :: vextrap_accelerator
     private
-    ! A number in the library's table, not a pointer: compilers make copies that bypass the defined
-    ! assignment, and such a copy must be able to learn that its original is gone.
-    integer(c_int64_t) :: id = 0
+    type(ticket_t) :: ticket = ticket_t(0, 0)
   contains
     private
-    ! These take one to eight arrays of one kind, each of any rank. Sections are used in place.
+    ! These take one to eight arrays of one kind, or a list of any length.
+    procedure :: init_s
+    procedure :: init_d
+    procedure :: init_c
+    procedure :: init_z
+    procedure :: init_list
     generic, public :: init => init_s, init_d, init_c, init_z
+    generic, public :: init => init_list
+    procedure :: step_s
+    procedure :: step_d
+    procedure :: step_c
+    procedure :: step_z
+    procedure :: step_list
     generic, public :: step => step_s, step_d, step_c, step_z
+    generic, public :: step => step_list
+    procedure :: push_s
+    procedure :: push_d
+    procedure :: push_c
+    procedure :: push_z
+    procedure :: push_list
     generic, public :: push => push_s, push_d, push_c, push_z
+    generic, public :: push => push_list
+    procedure :: extrapolate_s
+    procedure :: extrapolate_d
+    procedure :: extrapolate_c
+    procedure :: extrapolate_z
+    procedure :: extrapolate_list
     generic, public :: extrapolate => extrapolate_s, extrapolate_d, extrapolate_c, extrapolate_z
+    generic, public :: extrapolate => extrapolate_list
+    procedure :: reject_s
+    procedure :: reject_d
+    procedure :: reject_c
+    procedure :: reject_z
+    procedure :: reject_list
     generic, public :: reject => reject_s, reject_d, reject_c, reject_z
+    generic, public :: reject => reject_list
 
-    procedure, public :: free => release, reset, next_solve, converged, message
+    procedure, public :: free => release
+    procedure, public :: save => save_buffer
+    procedure, public :: load => load_buffer
+    procedure, public :: reset
+    procedure, public :: next_solve
+    procedure, public :: converged
+    procedure, public :: message
     procedure, public :: set
+    procedure, public :: set_reduce
+    procedure, public :: set_log
+    procedure, public :: save_file
+    procedure, public :: load_file
+    procedure, public :: save_stream
+    procedure, public :: load_stream
+    procedure, public :: set_inner_product_s
+    procedure, public :: set_inner_product_d
+    procedure, public :: set_inner_product_c
+    procedure, public :: set_inner_product_z
+    procedure :: get_scalar
+    procedure :: get_vector_d
+    procedure :: get_vector_z
     generic, public :: get => get_scalar, get_vector_d, get_vector_z
+    procedure :: set_weights_s
+    procedure :: set_weights_d
     generic, public :: set_weights => set_weights_s, set_weights_d
+    procedure :: set_array_weights_s
+    procedure :: set_array_weights_d
     generic, public :: set_array_weights => set_array_weights_s, set_array_weights_d
+    procedure :: set_bounds_all
+    procedure :: set_bounds_s
+    procedure :: set_bounds_d
     generic, public :: set_bounds => set_bounds_all, set_bounds_s, set_bounds_d
+    procedure :: set_l_matrix_d
+    procedure :: set_l_matrix_z
     generic, public :: set_l_matrix => set_l_matrix_d, set_l_matrix_z
-    procedure, public :: set_inner_product_s, set_inner_product_d
-    procedure, public :: set_inner_product_c, set_inner_product_z
-    procedure, public :: set_reduce, set_log
-    procedure, public :: save => save_buffer, load => load_buffer
-    procedure, public :: save_file, load_file, save_stream, load_stream
+    procedure :: assign
     generic, public :: assignment(=) => assign
-
-    procedure :: init_s, init_d, init_c, init_z, step_s, step_d, step_c, step_z
-    procedure :: push_s, push_d, push_c, push_z, reject_s, reject_d, reject_c, reject_z
-    procedure :: extrapolate_s, extrapolate_d, extrapolate_c, extrapolate_z
-    procedure :: get_scalar, get_vector_d, get_vector_z, set_weights_s, set_weights_d
-    procedure :: set_array_weights_s, set_array_weights_d, set_l_matrix_d, set_l_matrix_z
-    procedure :: set_bounds_all, set_bounds_s, set_bounds_d, assign
     final :: finalise
   end type
 
@@ -102,7 +230,7 @@ module vextrap
   abstract interface
     !> Replaces values by their sum over all ranks. comm is the number given to set_reduce.
     subroutine vextrap_sum(values, comm, stat)
-      import :: c_double
+      import
       real(c_double), intent(inout) :: values(:)
       integer, intent(in) :: comm
       integer, intent(out) :: stat
@@ -113,14 +241,14 @@ module vextrap
     end subroutine
     !> Appends bytes to a checkpoint. unit is the number given to save_stream.
     subroutine vextrap_write_bytes(bytes, unit, stat)
-      import :: c_int8_t
+      import
       integer(c_int8_t), intent(in) :: bytes(:)
       integer, intent(in) :: unit
       integer, intent(out) :: stat
     end subroutine
     !> Fills bytes from a checkpoint, whose first byte has offset 0.
     subroutine vextrap_read_bytes(bytes, offset, unit, stat)
-      import :: c_int8_t, c_int64_t
+      import
       integer(c_int8_t), intent(out) :: bytes(:)
       integer(c_int64_t), intent(in) :: offset
       integer, intent(in) :: unit
@@ -128,69 +256,52 @@ module vextrap
     end subroutine
     !> mv = M v for a Hermitian positive definite M, on the arrays packed one after another.
     subroutine vextrap_apply_s(v, mv, stat)
-      import :: c_float
-      real(c_float), intent(in) :: v(:)
-      real(c_float), intent(out) :: mv(:)
+      import
+      real(SINGLE), intent(in) :: v(:)
+      real(SINGLE), intent(out) :: mv(:)
       integer, intent(out) :: stat
     end subroutine
     subroutine vextrap_apply_d(v, mv, stat)
-      import :: c_double
+      import
       real(c_double), intent(in) :: v(:)
       real(c_double), intent(out) :: mv(:)
       integer, intent(out) :: stat
     end subroutine
     subroutine vextrap_apply_c(v, mv, stat)
-      import :: c_float_complex
-      complex(c_float_complex), intent(in) :: v(:)
-      complex(c_float_complex), intent(out) :: mv(:)
+      import
+      complex(SINGLE), intent(in) :: v(:)
+      complex(SINGLE), intent(out) :: mv(:)
       integer, intent(out) :: stat
     end subroutine
     subroutine vextrap_apply_z(v, mv, stat)
-      import :: c_double_complex
+      import
       complex(c_double_complex), intent(in) :: v(:)
       complex(c_double_complex), intent(out) :: mv(:)
       integer, intent(out) :: stat
     end subroutine
   end interface
 
-  !> What an id stands for. The library hands its address back to the callbacks. This type and the
-  !> next are bind(c) only because flang warns at c_f_pointer otherwise.
+  !> What a ticket stands for. The library hands its address back to the callbacks.
   type, bind(c) :: state_t
     type(c_ptr) :: handle = c_null_ptr
     integer(c_int) :: scalar = 0, method = 0, order = 0
-    integer(c_int64_t) :: length = 0, comm = 0
-    !> The address of the variable whose finaliser frees this: the last to run init or a step.
-    integer(c_intptr_t) :: owner = 0
-    type(c_funptr) :: sum = c_null_funptr, apply = c_null_funptr, write_line = c_null_funptr
-    character(kind=c_char) :: message(2048) = c_null_char
+    integer(c_int64_t) :: id = 0, length = 0, comm = 0
+    type(c_funptr) :: sum = c_null_funptr
+    type(c_funptr) :: write_line = c_null_funptr
+    type(c_funptr) :: apply_s = c_null_funptr
+    type(c_funptr) :: apply_d = c_null_funptr
+    type(c_funptr) :: apply_c = c_null_funptr
+    type(c_funptr) :: apply_z = c_null_funptr
   end type
 
   !> The procedure and the unit of one save_stream or load_stream.
   type, bind(c) :: stream_t
-    type(c_funptr) :: move
-    integer(c_int64_t) :: unit
+    type(c_funptr) :: write_bytes = c_null_funptr
+    type(c_funptr) :: read_bytes = c_null_funptr
+    integer(c_int64_t) :: unit = 0
   end type
 
-  logical, parameter :: GFORTRAN = index(compiler_version(), 'GCC') > 0
-  integer, parameter :: MAX_RANK = 15
-  !> The rank that marks an array argument that was left out.
-  integer(c_int), parameter :: ABSENT = -1
-  !> What shape gives for the * of an assumed-size array.
-  integer(c_int64_t), parameter :: UNKNOWN = -1
-
-  character(*), parameter :: NO_ACCELERATOR = &
-    'the accelerator is empty: init was not called, or it has been freed'
-  character(*), parameter :: ASSUMED_SIZE = &
-    'an assumed-size array has no known length: pass a section such as x(1:n)'
-
-  !> vextrap_array_t: where the entries of one array lie. Strides are in bytes.
-  type, bind(c) :: array_t
-    type(c_ptr) :: data
-    integer(c_int) :: scalar, rank
-    integer(c_int64_t) :: extent(MAX_RANK), stride(MAX_RANK)
-  end type
-
-  ! The C functions. An absent optional argument is a null pointer.
+  ! The C functions. An array that may be null is passed as its address.
   abstract interface
     integer(c_int) function handle_call(acc) bind(c)
       import
@@ -199,7 +310,7 @@ module vextrap
     integer(c_int) function arrays_call(acc, arrays, count) bind(c)
       import
       type(c_ptr), value :: acc
-      type(array_t), intent(in) :: arrays(*)
+      type(vextrap_array_t), intent(in) :: arrays(*)
       integer(c_int), value :: count
     end function
     integer(c_int) function callback_call(acc, callback, user) bind(c)
@@ -268,42 +379,38 @@ module vextrap
     integer(c_int) function c_get_vector(acc, key, values, capacity, count) &
       bind(c, name='vextrap_get_vector')
       import
-      type(c_ptr), value :: acc
+      type(c_ptr), value :: acc, values
       integer(c_int), value :: key
-      real(c_double), intent(inout), optional :: values(*)
       integer(c_int64_t), value :: capacity
       integer(c_int64_t), intent(inout) :: count
     end function
     integer(c_int) function c_set_weights(acc, w, length) bind(c, name='vextrap_set_weights')
       import
-      type(c_ptr), value :: acc
-      real(c_double), intent(in), optional :: w(*)
+      type(c_ptr), value :: acc, w
       integer(c_int64_t), value :: length
     end function
     integer(c_int) function c_set_array_weights(acc, w, count) &
       bind(c, name='vextrap_set_array_weights')
       import
       type(c_ptr), value :: acc
-      real(c_double), intent(in), optional :: w(*)
+      real(c_double), intent(in) :: w(*)
       integer(c_int), value :: count
     end function
     integer(c_int) function c_set_l_matrix(acc, l, size) bind(c, name='vextrap_set_l_matrix')
       import
       type(c_ptr), value :: acc
-      real(c_double), intent(in), optional :: l(*)
+      real(c_double), intent(in) :: l(*)
       integer(c_int), value :: size
     end function
     integer(c_int) function c_set_bounds(acc, lower, upper, count) &
       bind(c, name='vextrap_set_bounds')
       import
-      type(c_ptr), value :: acc
-      real(c_double), intent(in), optional :: lower(*), upper(*)
+      type(c_ptr), value :: acc, lower, upper
       integer(c_int64_t), value :: count
     end function
     integer(c_int) function c_save(acc, buffer, capacity, size) bind(c, name='vextrap_save')
       import
-      type(c_ptr), value :: acc
-      integer(c_int8_t), intent(inout), optional :: buffer(*)
+      type(c_ptr), value :: acc, buffer
       integer(c_size_t), value :: capacity
       integer(c_size_t), intent(inout) :: size
     end function
@@ -325,19 +432,37 @@ module vextrap
       import
     end function
 
-    ! The table of ids, which serves this module alone and so is in no header.
+    ! The table of tickets, which serves this module alone and so is in no header.
     integer(c_int64_t) function c_register(state) bind(c, name='vextrap_fortran_register')
       import
       type(c_ptr), value :: state
     end function
-    type(c_ptr) function c_find(id) bind(c, name='vextrap_fortran_find')
+    integer(c_int) function c_enter(ticket, purpose, state) bind(c, name='vextrap_fortran_enter')
+      import
+      type(ticket_t) :: ticket ! No intent: it is written unless the purpose is READS.
+      integer(c_int), value :: purpose
+      type(c_ptr), intent(inout) :: state
+    end function
+    type(c_ptr) function c_leave(id) bind(c, name='vextrap_fortran_leave')
       import
       integer(c_int64_t), value :: id
     end function
-    subroutine c_forget(id) bind(c, name='vextrap_fortran_forget')
+    type(c_ptr) function c_retire(ticket, if_owner) bind(c, name='vextrap_fortran_retire')
+      import
+      type(ticket_t), intent(in) :: ticket
+      integer(c_int), value :: if_owner
+    end function
+    subroutine c_remember(id, text) bind(c, name='vextrap_fortran_remember')
       import
       integer(c_int64_t), value :: id
+      character(kind=c_char), intent(in) :: text(*)
     end subroutine
+    integer(c_int64_t) function c_recall(id, text, capacity) bind(c, name='vextrap_fortran_recall')
+      import
+      integer(c_int64_t), value :: id
+      character(kind=c_char), intent(inout) :: text(*)
+      integer(c_size_t), value :: capacity
+    end function
 
     integer(c_size_t) function c_strlen(text) bind(c, name='strlen')
       import
@@ -347,526 +472,607 @@ module vextrap
 
 contains
 
-  ! ---- Lifetime ----------------------------------------------------------------------------------
+  ! ---- Calls. Each starts with enter, and ends with one finish or one fail. ----------------------
 
-  !> The state behind self; not associated if self is empty.
-  function state_of(self) result(state)
-    class(vextrap_accelerator), intent(in) :: self
-    type(state_t), pointer :: state
+  !> Takes the state behind a ticket for one call, and returns the status.
+  recursive integer function try_enter(ticket, purpose, state) result(status)
+    type(ticket_t) :: ticket ! No intent: it is written unless the purpose is READS.
+    integer(c_int), intent(in) :: purpose
+    type(state_t), pointer, intent(out) :: state
     type(c_ptr) :: address
     state => null()
-    address = c_find(self%id)
-    if (c_associated(address)) call c_f_pointer(address, state)
+    address = c_null_ptr
+    status = from_int(c_enter(ticket, purpose, address))
+    if (status == VEXTRAP_OK) call c_f_pointer(address, state)
   end function
 
-  !> The C handle; null if self is empty, which the library answers with VEXTRAP_ERR_NULL.
-  type(c_ptr) function handle(self)
+  !> Whether self holds an accelerator that is free for this call. If not, that has been reported.
+  recursive logical function enter(self, purpose, state, stat)
+    class(vextrap_accelerator) :: self ! No intent, as above.
+    integer(c_int), intent(in) :: purpose
+    type(state_t), pointer, intent(out) :: state
+    integer, intent(out), optional :: stat
+    integer :: status
+    status = try_enter(self%ticket, purpose, state)
+    enter = status == VEXTRAP_OK
+    if (enter) then
+      if (c_associated(state%handle)) return
+      ! Its init failed, and the message still says why.
+      call leave(state)
+      enter = .false.
+      status = VEXTRAP_ERR_NULL
+    end if
+    call complain(status, recall(self%ticket), stat)
+  end function
+
+  !> Ends a call. If the accelerator was freed meanwhile, as by a callback, its memory goes now.
+  recursive subroutine leave(state)
+    type(state_t), pointer, intent(in) :: state
+    call dispose(c_leave(state%id))
+  end subroutine
+
+  !> Ends a call with the status that C returned.
+  recursive subroutine finish(state, returned, stat)
+    type(state_t), pointer, intent(in) :: state
+    integer(c_int), intent(in) :: returned
+    integer, intent(out), optional :: stat
+    if (from_int(returned) < 0) then
+      call fail(state, from_int(returned), from_c(c_message(state%handle)), stat)
+    else
+      if (present(stat)) stat = from_int(returned)
+      call leave(state)
+    end if
+  end subroutine
+
+  !> Ends a call with an error.
+  recursive subroutine fail(state, status, text, stat)
+    type(state_t), pointer, intent(in) :: state
+    integer, intent(in) :: status
+    character(*), intent(in) :: text
+    integer, intent(out), optional :: stat
+    call remember(state, text)
+    call leave(state)
+    call complain(status, text, stat)
+  end subroutine
+
+  !> Hands an error to the caller, or stops if the caller takes no status.
+  recursive subroutine complain(status, text, stat)
+    integer, intent(in) :: status
+    character(*), intent(in) :: text
+    integer, intent(out), optional :: stat
+    if (.not. present(stat)) error stop 'vextrap: '//trim(text)
+    stat = status
+  end subroutine
+
+  ! The public functions that return text have no result clause: with one, gfortran loses the length
+  ! under -fno-automatic.
+
+  !> The text of the last error; empty if there has been none.
+  recursive function message(self)
     class(vextrap_accelerator), intent(in) :: self
-    type(state_t), pointer :: state
-    state => state_of(self)
-    handle = c_null_ptr
-    if (associated(state)) handle = state%handle
+    character(:), allocatable :: message
+    allocate (message, source=trim(recall(self%ticket)))
   end function
 
-  !> Gives an empty self a copy of model with no handle yet. False if memory has run out.
-  logical function adopt(self, model, state)
-    class(vextrap_accelerator), intent(inout) :: self
+  recursive subroutine remember(state, text)
+    type(state_t), intent(in) :: state
+    character(*), intent(in) :: text
+    call c_remember(state%id, trim(text)//c_null_char)
+  end subroutine
+
+  ! This and from_c pad their text, because gfortran keeps a deferred length in static memory, which
+  ! two threads would share: always for a function result, and under -fno-automatic for a variable.
+  recursive function recall(ticket) result(text)
+    type(ticket_t), intent(in) :: ticket
+    character(MAX_TEXT, c_char) :: text
+    text = ''
+    if (c_recall(ticket%id, text, len(text, c_size_t)) < 0) text = NO_ACCELERATOR
+  end function
+
+  recursive function from_c(string) result(text)
+    type(c_ptr), intent(in) :: string
+    character(MAX_TEXT) :: text
+    character(kind=c_char), pointer :: letters(:)
+    integer :: i
+    call c_f_pointer(string, letters, [min(c_strlen(string), len(text, c_size_t))])
+    text = ''
+    do i = 1, size(letters)
+      text(i:i) = letters(i)
+    end do
+  end function
+
+  !> A short description of a status.
+  recursive function vextrap_status_text(status)
+    integer, intent(in) :: status
+    character(:), allocatable :: vextrap_status_text
+    allocate (vextrap_status_text, source=trim(from_c(c_status_text(narrow(status)))))
+  end function
+
+  !> The version of the library that is linked.
+  recursive function vextrap_version()
+    character(:), allocatable :: vextrap_version
+    allocate (vextrap_version, source=trim(from_c(c_version())))
+  end function
+
+  !> A default integer as a C int. It saturates, so that 2**32 + 20 is refused and not read as 20.
+  recursive integer(c_int) function narrow(number)
+    integer, intent(in) :: number
+    integer, parameter :: LIMIT = 2147483647
+    narrow = int(max(-LIMIT, min(LIMIT, number)), c_int)
+  end function
+
+  !> A C int as a default integer. -finteger-4-integer-8 widens even integer(c_int), and the upper
+  !> half of such a value from C is then whatever its register held.
+  recursive integer function from_int(number)
+    integer(c_int), intent(in) :: number
+    integer(c_int64_t), parameter :: SIGN_BIT = 2_c_int64_t**31
+    from_int = int(iand(int(number, c_int64_t), SIGN_BIT - 1) &
+      - iand(int(number, c_int64_t), SIGN_BIT), kind(from_int))
+  end function
+
+  ! ---- Lifetime ----------------------------------------------------------------------------------
+
+  !> Gives an empty ticket a copy of model with no handle yet, and enters it. Returns the status.
+  recursive integer function adopt(ticket, model, purpose, state) result(status)
+    type(ticket_t), intent(inout) :: ticket
     type(state_t), intent(in) :: model
+    integer(c_int), intent(in) :: purpose
     type(state_t), pointer, intent(out) :: state
     integer :: failed
-    adopt = .false.
+    status = VEXTRAP_ERR_MEMORY
     allocate (state, source=model, stat=failed)
     if (failed /= 0) return
     state%handle = c_null_ptr
-    state%owner = 0
-    self%id = c_register(c_loc(state))
-    adopt = self%id /= 0
-    if (.not. adopt) deallocate (state)
+    state%id = c_register(c_loc(state))
+    if (state%id == 0) then
+      deallocate (state)
+    else
+      ticket = ticket_t(state%id, 0)
+      status = try_enter(ticket, purpose, state)
+    end if
   end function
 
-  subroutine start(self, method, order, stat, arrays)
+  recursive integer(c_int) function create(state)
+    type(state_t), intent(inout) :: state
+    create = c_create(state%handle, state%scalar, state%length, state%method, state%order)
+  end function
+
+  !> Frees a state that the table has given up. Null is fine.
+  recursive subroutine dispose(address)
+    type(c_ptr), intent(in) :: address
+    type(state_t), pointer :: state
+    if (.not. c_associated(address)) return
+    call c_f_pointer(address, state)
+    call c_destroy(state%handle)
+    deallocate (state)
+  end subroutine
+
+  !> Sizes the accelerator for these arrays, whose values are not read. What self held is freed.
+  !> The defaults are VEXTRAP_SVD_MPE and the method's own order.
+  recursive subroutine init_list(self, list, method, order, stat)
     class(vextrap_accelerator), intent(inout) :: self
+    type(vextrap_array_t), intent(in) :: list(:)
     integer, intent(in), optional :: method, order
     integer, intent(out), optional :: stat
-    type(array_t), intent(in) :: arrays(:)
     type(state_t) :: model
     type(state_t), pointer :: state
-    integer :: a
+    integer :: a, status
 
-    model%scalar = arrays(1)%scalar
     model%method = VEXTRAP_SVD_MPE
     if (present(method)) model%method = narrow(method)
     if (present(order)) model%order = narrow(order)
-    do a = 1, size(arrays)
-      if (arrays(a)%rank == ABSENT) cycle
-      model%length = model%length + product(arrays(a)%extent(:arrays(a)%rank))
+    do a = 1, size(list)
+      if (list(a)%rank == ABSENT) cycle
+      model%scalar = list(a)%scalar
+      model%length = model%length + product(list(a)%extent(:list(a)%rank))
     end do
 
-    call release(self)
-    if (.not. adopt(self, model, state)) then
-      call fail(self, VEXTRAP_ERR_MEMORY, 'no memory for an accelerator', stat)
+    call discard(self%ticket)
+    status = adopt(self%ticket, model, CLAIMS, state)
+    if (status < 0) then
+      call complain(status, from_c(c_status_text(narrow(status))), stat)
+    else if (all(list%rank == ABSENT)) then
+      call fail(state, VEXTRAP_ERR_LENGTH, 'the list holds no array to take the kind from', stat)
+    else if (any(list%rank /= ABSENT .and. list%scalar /= model%scalar)) then
+      call fail(state, VEXTRAP_ERR_SCALAR, 'the arrays of the list differ in type or kind', stat)
+    else if (any_assumed_size(list)) then
+      call fail(state, VEXTRAP_ERR_LENGTH, ASSUMED_SIZE, stat)
+    else
+      call finish(state, create(state), stat)
+    end if
+  end subroutine
+
+  recursive subroutine init_s(self, x, x2, x3, x4, x5, x6, x7, x8, method, order, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(SINGLE), intent(in), target :: x(..)
+    real(SINGLE), intent(in), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(in), optional :: method, order
+    integer, intent(out), optional :: stat
+    call init_list(self, views_s(x, x2, x3, x4, x5, x6, x7, x8), method, order, stat)
+  end subroutine
+
+  recursive subroutine init_d(self, x, x2, x3, x4, x5, x6, x7, x8, method, order, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(c_double), intent(in), target :: x(..)
+    real(c_double), intent(in), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(in), optional :: method, order
+    integer, intent(out), optional :: stat
+    call init_list(self, views_d(x, x2, x3, x4, x5, x6, x7, x8), method, order, stat)
+  end subroutine
+
+  recursive subroutine init_c(self, x, x2, x3, x4, x5, x6, x7, x8, method, order, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(SINGLE), intent(in), target :: x(..)
+    complex(SINGLE), intent(in), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(in), optional :: method, order
+    integer, intent(out), optional :: stat
+    call init_list(self, views_c(x, x2, x3, x4, x5, x6, x7, x8), method, order, stat)
+  end subroutine
+
+  recursive subroutine init_z(self, x, x2, x3, x4, x5, x6, x7, x8, method, order, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(c_double_complex), intent(in), target :: x(..)
+    complex(c_double_complex), intent(in), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(in), optional :: method, order
+    integer, intent(out), optional :: stat
+    call init_list(self, views_z(x, x2, x3, x4, x5, x6, x7, x8), method, order, stat)
+  end subroutine
+
+  recursive subroutine discard(ticket)
+    type(ticket_t), intent(inout) :: ticket
+    call dispose(c_retire(ticket, 0_c_int))
+    ticket%id = 0
+  end subroutine
+
+  !> Makes ticket stand for an independent copy: history, options and callbacks. An assignment
+  !> cannot return a status, so after a failure the copy is empty and its next call says why.
+  recursive subroutine copy(ticket, other)
+    type(ticket_t), intent(inout) :: ticket
+    type(ticket_t), intent(in) :: other
+    character(*), parameter :: FAILED = 'the assignment that made this accelerator failed: '
+    type(state_t), pointer :: original, state
+    type(state_t) :: blank
+    type(c_ptr) :: owned
+    integer(c_int) :: purpose
+    integer :: status
+
+    if (ticket%id == other%id) return
+    ! gfortran assigns a component by way of a temporary, which it later finalises. If this may be
+    ! one, the copy has no owner until its first step.
+    owned = c_retire(ticket, 1_c_int)
+    purpose = merge(CLAIMS, CHANGES, c_associated(owned) .or. .not. MAYBE_GFORTRAN)
+    call dispose(owned)
+    call discard(ticket)
+
+    status = try_enter(other, READS, original)
+    if (status == VEXTRAP_ERR_NULL) return
+    if (status < 0) then
+      if (adopt(ticket, blank, purpose, state) < 0) return
+      call remember(state, FAILED//recall(other))
+      call leave(state)
       return
     end if
-    call claim(self)
-    if (any_assumed_size(arrays)) then
-      call fail(self, VEXTRAP_ERR_LENGTH, ASSUMED_SIZE, stat)
-    else
-      call create(self, state, stat)
+    if (adopt(ticket, original, purpose, state) == VEXTRAP_OK) then
+      if (c_associated(original%handle)) status = replicate(original, state)
+      if (status < 0) then
+        call remember(state, FAILED//from_c(c_status_text(narrow(status))))
+      else
+        call remember(state, recall(other))
+      end if
+      call leave(state)
     end if
+    call leave(original)
   end subroutine
 
-  integer(c_intptr_t) function address_of(self)
-    class(vextrap_accelerator), intent(in), target :: self
-    address_of = transfer(c_loc(self%id), address_of)
-  end function
-
-  logical function is_owner(self)
-    class(vextrap_accelerator), intent(in) :: self
-    type(state_t), pointer :: state
-    state => state_of(self)
-    is_owner = associated(state)
-    if (is_owner) is_owner = state%owner == address_of(self)
-  end function
-
-  subroutine claim(self)
-    class(vextrap_accelerator), intent(in) :: self
-    type(state_t), pointer :: state
-    state => state_of(self)
-    if (associated(state)) state%owner = address_of(self)
-  end subroutine
-
-  subroutine create(self, state, stat)
-    class(vextrap_accelerator), intent(in) :: self
+  !> Gives state a handle like the original's, or none. Returns the status.
+  recursive integer function replicate(original, state) result(status)
+    type(state_t), intent(in) :: original
     type(state_t), intent(inout), target :: state
-    integer, intent(out), optional :: stat
-    character(:), allocatable :: text
-    integer :: status
-    status = c_create(state%handle, state%scalar, state%length, state%method, state%order)
-    if (present(stat)) stat = status
+    integer(c_int8_t), allocatable :: checkpoint(:)
+    status = from_int(create(state))
+    if (status >= 0) status = from_int(attach_reduce(state))
+    if (status >= 0) status = from_int(attach_inner_product(state))
+    if (status >= 0) status = from_int(attach_log(state))
+    if (status >= 0) status = write_checkpoint(original%handle, checkpoint)
+    if (status >= 0) then
+      status = from_int(c_load(state%handle, checkpoint, size(checkpoint, 1, c_size_t)))
+    end if
     if (status >= 0) return
-    call from_c(c_message(c_null_ptr), text)
-    call fail(self, status, text, stat)
-  end subroutine
+    call c_destroy(state%handle)
+    state%handle = c_null_ptr
+  end function
 
   !> Releases the memory now. Harmless on an empty accelerator.
   impure elemental subroutine release(self)
     class(vextrap_accelerator), intent(inout) :: self
-    type(state_t), pointer :: state
-    state => state_of(self)
-    if (associated(state)) then
-      call c_forget(self%id)
-      call c_destroy(state%handle)
-      deallocate (state)
-    end if
-    self%id = 0
+    call discard(self%ticket)
   end subroutine
 
   !> A copy that bypassed the assignment must not take the accelerator from the variable in use.
   impure elemental subroutine finalise(self)
     type(vextrap_accelerator), intent(inout) :: self
-    if (is_owner(self)) call release(self)
+    call dispose(c_retire(self%ticket, 1_c_int))
   end subroutine
 
-  !> Makes self an independent copy of other: history, options and callbacks. An assignment cannot
-  !> return a status, so if memory runs out self is left empty and its next call says why.
   impure elemental subroutine assign(self, other)
     class(vextrap_accelerator), intent(inout) :: self
     class(vextrap_accelerator), intent(in) :: other
-    type(state_t), pointer :: original, state
-    integer(c_int8_t), allocatable :: checkpoint(:)
-    character(:), allocatable :: cause
-    integer :: status
-    logical :: is_destination
-
-    original => state_of(other)
-    if (self%id == other%id) return
-    ! gfortran assigns a component by way of a temporary, which it later finalises. If self may be
-    ! one, the copy has no owner until its first step.
-    is_destination = is_owner(self)
-    call release(self)
-    if (.not. associated(original)) return
-    if (.not. adopt(self, original, state)) return
-    if (is_destination .or. .not. GFORTRAN) call claim(self)
-    if (.not. c_associated(original%handle)) return
-
-    call create(self, state, status)
-    if (status >= 0) status = attach_reduce(state)
-    if (status >= 0) status = attach_inner_product(state)
-    if (status >= 0) status = attach_log(state)
-    if (status >= 0) call save_buffer(other, checkpoint, status)
-    if (status >= 0) call load_buffer(self, checkpoint, status)
-    if (status >= 0) return
-    call c_destroy(state%handle)
-    state%handle = c_null_ptr
-    call from_c(c_status_text(narrow(status)), cause)
-    call remember(state, 'the assignment that made this accelerator failed: '//cause)
+    call copy(self%ticket, other%ticket)
   end subroutine
-
-  ! ---- Statuses and messages ---------------------------------------------------------------------
-
-  !> Hands the status of a C call to the caller.
-  subroutine finish(self, status, stat)
-    class(vextrap_accelerator), intent(in) :: self
-    integer(c_int), intent(in) :: status
-    integer, intent(out), optional :: stat
-    character(:), allocatable :: text
-    if (present(stat)) stat = status
-    if (status >= 0) return
-    if (c_associated(handle(self))) then
-      call from_c(c_message(handle(self)), text)
-    else
-      call last_message(self, text)
-    end if
-    call fail(self, int(status), text, stat)
-  end subroutine
-
-  !> Records an error, and stops if the caller takes no status.
-  subroutine fail(self, status, text, stat)
-    class(vextrap_accelerator), intent(in) :: self
-    integer, intent(in) :: status
-    character(*), intent(in) :: text
-    integer, intent(out), optional :: stat
-    type(state_t), pointer :: state
-    if (.not. present(stat)) error stop 'vextrap: '//text
-    stat = status
-    state => state_of(self)
-    if (associated(state)) call remember(state, text)
-  end subroutine
-
-  subroutine remember(state, text)
-    type(state_t), intent(inout) :: state
-    character(*), intent(in) :: text
-    integer :: kept
-    kept = min(len(text), size(state%message) - 1)
-    state%message(:kept) = transfer(text, state%message, kept)
-    state%message(kept + 1) = c_null_char
-  end subroutine
-
-  !> Whether self holds an accelerator; if not, the error has been reported.
-  logical function live(self, state, stat)
-    class(vextrap_accelerator), intent(in) :: self
-    type(state_t), pointer, intent(out) :: state
-    integer, intent(out), optional :: stat
-    state => state_of(self)
-    live = c_associated(handle(self))
-    if (.not. live) call finish(self, narrow(VEXTRAP_ERR_NULL), stat)
-  end function
-
-  !> The text of the last error; empty if there has been none.
-  function message(self) result(text)
-    class(vextrap_accelerator), intent(in) :: self
-    character(:), allocatable :: text
-    call last_message(self, text)
-  end function
-
-  ! This and from_c are subroutines because gfortran keeps the length of a deferred-length function
-  ! result in static memory, which two threads would share.
-  subroutine last_message(self, text)
-    class(vextrap_accelerator), intent(in) :: self
-    character(:), allocatable, intent(out) :: text
-    type(state_t), pointer :: state
-    type(c_ptr) :: string
-    state => state_of(self)
-    text = NO_ACCELERATOR
-    if (.not. associated(state)) return
-    ! gfortran 12 passes a stray length when c_loc of characters is itself the argument.
-    string = c_loc(state%message)
-    call from_c(string, text)
-  end subroutine
-
-  subroutine from_c(string, text)
-    type(c_ptr), intent(in) :: string
-    character(:), allocatable, intent(out) :: text
-    character(kind=c_char), pointer :: letters(:)
-    integer :: i
-    call c_f_pointer(string, letters, [c_strlen(string)])
-    allocate (character(size(letters)) :: text)
-    do i = 1, size(letters)
-      text(i:i) = letters(i)
-    end do
-  end subroutine
-
-  !> A short description of a status.
-  function vextrap_status_text(status) result(text)
-    integer, intent(in) :: status
-    character(:), allocatable :: text
-    call from_c(c_status_text(narrow(status)), text)
-  end function
-
-  !> The version of the library that is linked.
-  function vextrap_version() result(text)
-    character(:), allocatable :: text
-    call from_c(c_version(), text)
-  end function
-
-  !> A default integer as a C int. It saturates, so that 2**32 + 20 is refused and not read as 20.
-  elemental integer(c_int) function narrow(number)
-    integer, intent(in) :: number
-    integer, parameter :: LIMIT = huge(0_c_int)
-    narrow = int(max(-LIMIT, min(LIMIT, number)), c_int)
-  end function
-
-  ! ---- The loop ----------------------------------------------------------------------------------
-
-  !> Passes arrays to step, push, extrapolate or reject. A bad array goes to the library too: under
-  !> MPI the call is collective, and the other ranks would wait for ever.
-  subroutine submit(self, verb, stat, arrays)
-    class(vextrap_accelerator), intent(inout) :: self
-    procedure(arrays_call) :: verb
-    integer, intent(out), optional :: stat
-    type(array_t), intent(in) :: arrays(:)
-    type(array_t) :: given(size(arrays))
-    integer(c_int) :: status
-    integer :: a, count
-
-    count = 0
-    do a = 1, size(arrays)
-      given(a) = arrays(a)
-      if (arrays(a)%rank /= ABSENT) count = a
-      ! An unallocated array counts as absent. It keeps its place, to which array weights refer.
-      if (arrays(a)%rank == ABSENT) given(a)%rank = 1
-    end do
-    call claim(self)
-    status = verb(handle(self), given, narrow(count))
-    if (status < 0 .and. any_assumed_size(arrays)) then
-      call fail(self, int(status), ASSUMED_SIZE, stat)
-    else
-      call finish(self, status, stat)
-    end if
-  end subroutine
-
-  !> As new, with options and memory kept.
-  subroutine reset(self, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    integer, intent(out), optional :: stat
-    call finish(self, c_reset(handle(self)), stat)
-  end subroutine
-
-  !> The next step takes the start of a nearby problem; what was learnt of the Jacobian is kept.
-  subroutine next_solve(self, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    integer, intent(out), optional :: stat
-    call finish(self, c_next_solve(handle(self)), stat)
-  end subroutine
-
-  !> Whether the last measured residual meets VEXTRAP_RTOL and VEXTRAP_ATOL.
-  logical function converged(self)
-    class(vextrap_accelerator), intent(in) :: self
-    converged = c_converged(handle(self)) == 1
-  end function
 
   ! ---- Options and readings ----------------------------------------------------------------------
+  ! Flags can make two kinds one, and one select type must not name a kind twice, so they nest.
 
   !> Sets an option to an integer, a logical or a real.
-  subroutine set(self, key, value, stat)
+  recursive subroutine set(self, key, value, stat)
     class(vextrap_accelerator), intent(inout) :: self
     integer, intent(in) :: key
     class(*), intent(in) :: value
     integer, intent(out), optional :: stat
-    real(c_double), allocatable :: number(:)
-    select type (value)
-    type is (integer(c_int32_t))
-      call finish(self, c_set_int(handle(self), narrow(key), int(value, c_int64_t)), stat)
-    type is (integer(c_int64_t))
-      call finish(self, c_set_int(handle(self), narrow(key), value), stat)
-    type is (logical)
-      call finish(self, c_set_int(handle(self), narrow(key), merge(1_c_int64_t, 0_c_int64_t, &
-        value)), stat)
-    class default
-      if (is_real(value, number)) then
-        call finish(self, c_set_real(handle(self), narrow(key), number(1)), stat)
-      else
-        call fail(self, VEXTRAP_ERR_VALUE, 'an option is an integer, a logical or a real', stat)
-      end if
-    end select
+    type(state_t), pointer :: state
+    integer(c_int64_t) :: whole
+    real(c_double) :: number
+    if (.not. enter(self, CHANGES, state, stat)) return
+    if (is_whole(value, whole)) then
+      call finish(state, c_set_int(state%handle, narrow(key), whole), stat)
+    else if (is_real(value, number)) then
+      call finish(state, c_set_real(state%handle, narrow(key), number), stat)
+    else
+      call fail(state, VEXTRAP_ERR_VALUE, 'an option is an integer, a logical or a real', stat)
+    end if
   end subroutine
 
-  !> Whether value is a real; if so, number holds it and nothing else.
-  logical function is_real(value, number)
+  !> Whether value is an integer or a logical; if so, whole holds it.
+  recursive logical function is_whole(value, whole)
     class(*), intent(in) :: value
-    real(c_double), allocatable, intent(out) :: number(:)
+    integer(c_int64_t), intent(out) :: whole
+    is_whole = .true.
+    whole = 0
     select type (value)
-    type is (real(c_float)); number = [real(value, c_double)]
-    type is (real(c_double)); number = [value]
+    type is (integer(c_int64_t)); whole = value
+    type is (logical); if (value) whole = 1
+    class default
+      select type (value)
+      type is (integer(c_int32_t)); whole = value
+      class default; is_whole = .false.
+      end select
+    end select
+  end function
+
+  !> Whether value is a real; if so, number holds it.
+  recursive logical function is_real(value, number)
+    class(*), intent(in) :: value
+    real(c_double), intent(out) :: number
+    is_real = .true.
+    number = 0
+    select type (value)
+    type is (real(SINGLE)); number = real(value, c_double)
+    type is (real(c_double)); number = value
     class default
       ! -fdefault-real-8 makes a literal such as 1d-8 a 16-byte real.
       select type (value)
-      type is (double precision); number = [real(value, c_double)]
+      type is (double precision); number = real(value, c_double)
+      class default; is_real = .false.
       end select
     end select
-    is_real = allocated(number)
   end function
 
   !> Reads an option, a counter, the residual or the estimate into an integer or a real.
-  subroutine get_scalar(self, key, value, stat)
+  recursive subroutine get_scalar(self, key, value, stat)
     class(vextrap_accelerator), intent(in) :: self
     integer, intent(in) :: key
     class(*), intent(inout) :: value
     integer, intent(out), optional :: stat
+    real(c_double), parameter :: LEAST = 2.0_c_double**(-126)
+    real(c_double), parameter :: MOST = 2.0_c_double**128 - 2.0_c_double**104
+    type(state_t), pointer :: state
     integer(c_int64_t) :: whole
     real(c_double) :: number
-    integer(c_int) :: status
+    integer(c_int) :: returned
 
+    if (.not. enter(self, READS, state, stat)) return
     whole = 0
     number = 0
     select type (value)
     type is (integer(c_int64_t))
-      status = c_get_int(handle(self), narrow(key), value)
+      returned = c_get_int(state%handle, narrow(key), value)
     type is (real(c_double))
-      status = c_get_real(handle(self), narrow(key), value)
-    type is (integer(c_int32_t))
-      status = c_get_int(handle(self), narrow(key), whole)
-      if (whole > huge(value)) then
-        call fail(self, VEXTRAP_ERR_VALUE, 'the value needs a 64-bit integer', stat)
-        return
-      end if
-      if (status >= 0) value = int(whole, c_int32_t)
-    type is (real(c_float))
-      status = c_get_real(handle(self), narrow(key), number)
+      returned = c_get_real(state%handle, narrow(key), value)
+    type is (real(SINGLE))
+      returned = c_get_real(state%handle, narrow(key), number)
       ! Saturate, since the conversion must not raise a flag that the caller may trap.
-      if (number < tiny(value)) number = 0
-      if (status >= 0) value = real(min(number, real(huge(value), c_double)), c_float)
+      if (number < LEAST) number = 0
+      if (from_int(returned) >= 0) value = real(min(number, MOST), SINGLE)
     class default
-      call fail(self, VEXTRAP_ERR_VALUE, 'get needs an integer or a real of 4 or 8 bytes', stat)
-      return
+      select type (value)
+      type is (integer(c_int32_t))
+        returned = c_get_int(state%handle, narrow(key), whole)
+        if (whole > huge(value)) then
+          call fail(state, VEXTRAP_ERR_VALUE, 'the value needs a 64-bit integer', stat)
+          return
+        end if
+        if (from_int(returned) >= 0) value = int(whole, c_int32_t)
+      class default
+        call fail(state, VEXTRAP_ERR_VALUE, 'get needs an integer or a real of 4 or 8 bytes', stat)
+        return
+      end select
     end select
-    call finish(self, status, stat)
+    call finish(state, returned, stat)
   end subroutine
 
   !> Reads VEXTRAP_SINGULAR_VALUES, or VEXTRAP_GAMMA of a real accelerator.
-  subroutine get_vector_d(self, key, value, stat)
+  recursive subroutine get_vector_d(self, key, value, stat)
     class(vextrap_accelerator), intent(in) :: self
     integer, intent(in) :: key
     real(c_double), allocatable, intent(out) :: value(:)
     integer, intent(out), optional :: stat
-    if (gives_pairs(self, key)) then
-      call fail(self, VEXTRAP_ERR_SCALAR, 'gamma is complex here: pass a complex array', stat)
+    type(state_t), pointer :: state
+    allocate (value(0))
+    if (.not. enter(self, READS, state, stat)) return
+    if (gives_pairs(state, key)) then
+      call fail(state, VEXTRAP_ERR_SCALAR, 'gamma is complex here: pass a complex array', stat)
     else
-      call finish(self, read_vector(handle(self), key, value), stat)
+      call finish(state, read_vector(state%handle, key, value), stat)
     end if
   end subroutine
 
   !> Reads VEXTRAP_GAMMA or VEXTRAP_SINGULAR_VALUES of any accelerator.
-  subroutine get_vector_z(self, key, value, stat)
+  recursive subroutine get_vector_z(self, key, value, stat)
     class(vextrap_accelerator), intent(in) :: self
     integer, intent(in) :: key
     complex(c_double_complex), allocatable, intent(out) :: value(:)
     integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
     real(c_double), allocatable :: parts(:)
-    call finish(self, read_vector(handle(self), key, parts), stat)
-    if (gives_pairs(self, key)) then
+    integer(c_int) :: returned
+    allocate (value(0))
+    if (.not. enter(self, READS, state, stat)) return
+    returned = read_vector(state%handle, key, parts)
+    if (gives_pairs(state, key)) then
       value = cmplx(parts(1::2), parts(2::2), c_double_complex)
     else
       value = cmplx(parts, kind=c_double_complex)
     end if
+    call finish(state, returned, stat)
   end subroutine
 
-  integer(c_int) function read_vector(acc, key, values) result(status)
+  recursive integer(c_int) function read_vector(acc, key, values) result(returned)
     type(c_ptr), intent(in) :: acc
     integer, intent(in) :: key
-    real(c_double), allocatable, intent(out) :: values(:)
+    real(c_double), allocatable, intent(out), target :: values(:)
     integer(c_int64_t) :: count
     count = 0
-    status = c_get_vector(acc, narrow(key), capacity=0_c_int64_t, count=count)
+    returned = c_get_vector(acc, narrow(key), c_null_ptr, 0_c_int64_t, count)
     allocate (values(count))
-    if (status >= 0) status = c_get_vector(acc, narrow(key), values, size(values, 1, c_int64_t), &
-      count)
+    if (count == 0) return
+    returned = c_get_vector(acc, narrow(key), c_loc(values), size(values, 1, c_int64_t), count)
   end function
 
-  logical function gives_pairs(self, key)
-    class(vextrap_accelerator), intent(in) :: self
+  recursive logical function gives_pairs(state, key)
+    type(state_t), intent(in) :: state
     integer, intent(in) :: key
-    gives_pairs = is_complex(self)
-    if (key /= VEXTRAP_GAMMA) gives_pairs = .false.
-  end function
-
-  logical function is_complex(self)
-    class(vextrap_accelerator), intent(in) :: self
-    type(state_t), pointer :: state
-    state => state_of(self)
-    is_complex = .false.
-    if (associated(state)) is_complex = state%scalar >= VEXTRAP_FLOAT_COMPLEX
+    gives_pairs = state%scalar >= VEXTRAP_FLOAT_COMPLEX .and. key == VEXTRAP_GAMMA
   end function
 
   ! ---- Weights and bounds. Each is copied; a call with no values removes them. -------------------
 
   !> One weight for each entry, in the order of [x, x2, ...].
-  subroutine set_weights_d(self, w, stat)
+  recursive subroutine set_weights_d(self, w, stat)
     class(vextrap_accelerator), intent(inout) :: self
     real(c_double), intent(in), optional :: w(:)
     integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
+    if (.not. enter(self, CHANGES, state, stat)) return
     if (present(w)) then
-      call finish(self, c_set_weights(handle(self), w, size(w, 1, c_int64_t)), stat)
+      call finish(state, pass_weights(state%handle, size(w, 1, c_int64_t), w), stat)
     else
-      call finish(self, c_set_weights(handle(self), length=0_c_int64_t), stat)
+      call finish(state, c_set_weights(state%handle, c_null_ptr, 0_c_int64_t), stat)
     end if
   end subroutine
 
-  subroutine set_weights_s(self, w, stat)
+  !> The array is of assumed size, so that the compiler packs a section.
+  recursive integer(c_int) function pass_weights(acc, count, w) result(returned)
+    type(c_ptr), intent(in) :: acc
+    integer(c_int64_t), intent(in) :: count
+    real(c_double), intent(in), target :: w(*)
+    returned = c_set_weights(acc, c_loc(w), count)
+  end function
+
+  !> One weight for each array.
+  recursive subroutine set_array_weights_d(self, w, stat)
     class(vextrap_accelerator), intent(inout) :: self
-    real(c_float), intent(in) :: w(:)
+    real(c_double), intent(in), optional :: w(:)
+    integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
+    if (.not. enter(self, CHANGES, state, stat)) return
+    if (present(w)) then
+      call finish(state, c_set_array_weights(state%handle, w, narrow(size(w))), stat)
+    else
+      call finish(state, c_set_array_weights(state%handle, [A_DOUBLE], 0_c_int), stat)
+    end if
+  end subroutine
+
+  recursive subroutine set_weights_s(self, w, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(SINGLE), intent(in) :: w(:)
     integer, intent(out), optional :: stat
     real(c_double), allocatable :: wide(:)
     if (widen(self, w, wide, stat)) call set_weights_d(self, wide, stat)
   end subroutine
 
-  !> One weight for each array.
-  subroutine set_array_weights_d(self, w, stat)
+  recursive subroutine set_array_weights_s(self, w, stat)
     class(vextrap_accelerator), intent(inout) :: self
-    real(c_double), intent(in), optional :: w(:)
+    real(SINGLE), intent(in) :: w(:)
     integer, intent(out), optional :: stat
-    if (present(w)) then
-      call finish(self, c_set_array_weights(handle(self), w, narrow(size(w))), stat)
-    else
-      call finish(self, c_set_array_weights(handle(self), count=0_c_int), stat)
-    end if
-  end subroutine
-
-  subroutine set_array_weights_s(self, w, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_float), intent(in) :: w(:)
-    integer, intent(out), optional :: stat
-    call set_array_weights_d(self, real(w, c_double), stat)
+    real(c_double), allocatable :: wide(:)
+    if (widen(self, w, wide, stat)) call set_array_weights_d(self, wide, stat)
   end subroutine
 
   !> The same bounds for all entries. Either may be left out.
-  subroutine set_bounds_all(self, lower, upper, stat)
+  recursive subroutine set_bounds_all(self, lower, upper, stat)
     class(vextrap_accelerator), intent(inout) :: self
     class(*), intent(in), optional :: lower, upper
     integer, intent(out), optional :: stat
-    logical :: reals
-    real(c_double), allocatable :: low(:), high(:)
+    type(state_t), pointer :: state
+    real(c_double), target :: low, high
+    type(c_ptr) :: sides(2)
+    logical :: reals(2)
+    if (.not. enter(self, CHANGES, state, stat)) return
+    sides = c_null_ptr
     reals = .true.
-    if (present(lower)) reals = is_real(lower, low)
-    if (present(upper) .and. reals) reals = is_real(upper, high)
-    if (reals) then
-      call finish(self, c_set_bounds(handle(self), low, high, 1_c_int64_t), stat)
+    if (present(lower)) then
+      reals(1) = is_real(lower, low)
+      sides(1) = c_loc(low)
+    end if
+    if (present(upper)) then
+      reals(2) = is_real(upper, high)
+      sides(2) = c_loc(high)
+    end if
+    if (all(reals)) then
+      call finish(state, c_set_bounds(state%handle, sides(1), sides(2), 1_c_int64_t), stat)
     else
-      call fail(self, VEXTRAP_ERR_VALUE, 'a bound must be a real', stat)
+      call fail(state, VEXTRAP_ERR_VALUE, 'a bound must be a real', stat)
     end if
   end subroutine
 
   !> Bounds for each entry, in the order of [x, x2, ...].
-  subroutine set_bounds_d(self, lower, upper, stat)
+  recursive subroutine set_bounds_d(self, lower, upper, stat)
     class(vextrap_accelerator), intent(inout) :: self
     real(c_double), intent(in) :: lower(:)
     real(c_double), intent(in), optional :: upper(:)
     integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
     integer(c_int64_t) :: count
+    if (.not. enter(self, CHANGES, state, stat)) return
     count = size(lower, 1, c_int64_t)
     if (.not. present(upper)) then
-      call finish(self, c_set_bounds(handle(self), lower, count=count), stat)
+      call finish(state, pass_bounds(state%handle, count, lower), stat)
     else if (size(upper, 1, c_int64_t) == count) then
-      call finish(self, c_set_bounds(handle(self), lower, upper, count), stat)
+      call finish(state, pass_bounds(state%handle, count, lower, upper), stat)
     else
-      call fail(self, VEXTRAP_ERR_LENGTH, 'lower and upper differ in size', stat)
+      call fail(state, VEXTRAP_ERR_LENGTH, 'lower and upper differ in size', stat)
     end if
   end subroutine
 
-  subroutine set_bounds_s(self, lower, upper, stat)
+  recursive integer(c_int) function pass_bounds(acc, count, lower, upper) result(returned)
+    type(c_ptr), intent(in) :: acc
+    integer(c_int64_t), intent(in) :: count
+    real(c_double), intent(in), target :: lower(*)
+    real(c_double), intent(in), target, optional :: upper(*)
+    type(c_ptr) :: high
+    high = c_null_ptr
+    if (present(upper)) high = c_loc(upper)
+    returned = c_set_bounds(acc, c_loc(lower), high, count)
+  end function
+
+  recursive subroutine set_bounds_s(self, lower, upper, stat)
     class(vextrap_accelerator), intent(inout) :: self
-    real(c_float), intent(in) :: lower(:)
-    real(c_float), intent(in), optional :: upper(:)
+    real(SINGLE), intent(in) :: lower(:)
+    real(SINGLE), intent(in), optional :: upper(:)
     integer, intent(out), optional :: stat
     real(c_double), allocatable :: low(:), high(:)
     if (.not. widen(self, lower, low, stat)) return
@@ -878,295 +1084,611 @@ contains
   end subroutine
 
   !> Copies to double precision on the heap, where an expression might use the stack.
-  logical function widen(self, values, wide, stat)
+  recursive logical function widen(self, values, wide, stat)
     class(vextrap_accelerator), intent(in) :: self
-    real(c_float), intent(in) :: values(:)
+    real(SINGLE), intent(in) :: values(:)
     real(c_double), allocatable, intent(out) :: wide(:)
     integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
     integer :: failed
     allocate (wide(size(values, 1, c_int64_t)), stat=failed)
     widen = failed == 0
-    if (widen) wide(:) = real(values, c_double)
-    if (.not. widen) call fail(self, VEXTRAP_ERR_MEMORY, 'no memory to convert the values', stat)
+    if (widen) then
+      wide(:) = real(values, c_double)
+    else if (enter(self, READS, state, stat)) then
+      call fail(state, VEXTRAP_ERR_MEMORY, 'no memory to convert the values', stat)
+    end if
   end function
 
   !> The paper's L, of order + 1 rows and columns.
-  subroutine set_l_matrix_d(self, l, stat)
+  recursive subroutine set_l_matrix_d(self, l, stat)
     class(vextrap_accelerator), intent(inout) :: self
     real(c_double), intent(in), optional :: l(:, :)
     integer, intent(out), optional :: stat
-    if (.not. present(l)) then
-      call finish(self, c_set_l_matrix(handle(self), size=0_c_int), stat)
-    else if (is_complex(self)) then
-      call set_l_matrix_z(self, cmplx(l, kind=c_double_complex), stat)
+    type(state_t), pointer :: state
+    if (.not. enter(self, CHANGES, state, stat)) return
+    if (present(l)) then
+      call finish_with_l(state, cmplx(l, kind=c_double_complex), stat)
     else
-      call set_square(self, [l], shape(l), stat)
+      call finish(state, c_set_l_matrix(state%handle, [A_DOUBLE], 0_c_int), stat)
     end if
   end subroutine
 
-  subroutine set_l_matrix_z(self, l, stat)
+  recursive subroutine set_l_matrix_z(self, l, stat)
     class(vextrap_accelerator), intent(inout) :: self
     complex(c_double_complex), intent(in) :: l(:, :)
     integer, intent(out), optional :: stat
-    integer :: i, j
-    if (is_complex(self)) then
-      call set_square(self, [((real(l(i, j)), aimag(l(i, j)), i=1, size(l, 1)), j=1, size(l, 2))], &
-        shape(l), stat)
+    type(state_t), pointer :: state
+    if (.not. enter(self, CHANGES, state, stat)) return
+    if (state%scalar >= VEXTRAP_FLOAT_COMPLEX) then
+      call finish_with_l(state, l, stat)
     else
-      call fail(self, VEXTRAP_ERR_SCALAR, 'a complex L needs a complex accelerator', stat)
+      call fail(state, VEXTRAP_ERR_SCALAR, 'a complex L needs a complex accelerator', stat)
     end if
   end subroutine
 
-  subroutine set_square(self, entries, extents, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_double), intent(in) :: entries(:)
-    integer, intent(in) :: extents(2)
+  recursive subroutine finish_with_l(state, l, stat)
+    type(state_t), pointer, intent(in) :: state
+    complex(c_double_complex), intent(in) :: l(:, :)
     integer, intent(out), optional :: stat
-    if (extents(1) == extents(2)) then
-      call finish(self, c_set_l_matrix(handle(self), entries, narrow(extents(1))), stat)
+    integer :: n
+    n = size(l, 1)
+    if (size(l, 2) /= n) then
+      call fail(state, VEXTRAP_ERR_LENGTH, 'L must be square', stat)
+    else if (state%scalar >= VEXTRAP_FLOAT_COMPLEX) then
+      call finish(state, c_set_l_matrix(state%handle, transfer(l, [A_DOUBLE]), narrow(n)), stat)
     else
-      call fail(self, VEXTRAP_ERR_LENGTH, 'L must be square', stat)
+      call finish(state, c_set_l_matrix(state%handle, [real(l, c_double)], narrow(n)), stat)
     end if
   end subroutine
 
   ! ---- Callbacks. A call with no procedure removes it. -------------------------------------------
 
   !> Makes step, push, extrapolate and reject collective. vextrap_mpi.f90 does this for MPI.
-  subroutine set_reduce(self, sum, comm, stat)
+  recursive subroutine set_reduce(self, sum, comm, stat)
     class(vextrap_accelerator), intent(inout) :: self
     procedure(vextrap_sum), optional :: sum
     integer, intent(in), optional :: comm
     integer, intent(out), optional :: stat
     type(state_t), pointer :: state
-    if (.not. live(self, state, stat)) return
+    if (.not. enter(self, CHANGES, state, stat)) return
     state%sum = c_null_funptr
     if (present(sum)) state%sum = c_funloc(sum)
     state%comm = 0
     if (present(comm)) state%comm = comm
-    call finish(self, attach_reduce(state), stat)
+    call finish(state, attach_reduce(state), stat)
   end subroutine
 
-  integer(c_int) function attach_reduce(state) result(status)
+  recursive integer(c_int) function attach_reduce(state) result(returned)
     type(state_t), intent(in), target :: state
     type(c_funptr) :: callback
     callback = c_null_funptr
     if (c_associated(state%sum)) callback = c_funloc(on_sum)
-    status = c_set_reduce(state%handle, callback, c_loc(state))
+    returned = c_set_reduce(state%handle, callback, c_loc(state))
   end function
 
-  integer(c_int) function on_sum(values, count, user) bind(c, name='')
+  recursive integer(c_int) function on_sum(values, count, user) bind(c, name='')
+    real(c_double), intent(inout) :: values(*)
     integer(c_int), value :: count
-    real(c_double), intent(inout) :: values(count)
     type(c_ptr), value :: user
     type(state_t), pointer :: state
     procedure(vextrap_sum), pointer :: sum
-    integer :: stat
+    integer :: comm, stat
     call c_f_pointer(user, state)
     call c_f_procpointer(state%sum, sum)
-    call sum(values, int(state%comm), stat)
+    comm = int(state%comm, kind(comm))
+    call sum(values(:from_int(count)), comm, stat)
     on_sum = narrow(stat)
   end function
 
   !> Switches the log on and sends its lines to write_line.
-  subroutine set_log(self, write_line, stat)
+  recursive subroutine set_log(self, write_line, stat)
     class(vextrap_accelerator), intent(inout) :: self
     procedure(vextrap_write_line), optional :: write_line
     integer, intent(out), optional :: stat
     type(state_t), pointer :: state
-    if (.not. live(self, state, stat)) return
+    if (.not. enter(self, CHANGES, state, stat)) return
     state%write_line = c_null_funptr
     if (present(write_line)) state%write_line = c_funloc(write_line)
-    call finish(self, attach_log(state), stat)
+    call finish(state, attach_log(state), stat)
   end subroutine
 
-  integer(c_int) function attach_log(state) result(status)
+  recursive integer(c_int) function attach_log(state) result(returned)
     type(state_t), intent(in), target :: state
     type(c_funptr) :: callback
     callback = c_null_funptr
     if (c_associated(state%write_line)) callback = c_funloc(on_line)
-    status = c_set_log(state%handle, callback, c_loc(state))
+    returned = c_set_log(state%handle, callback, c_loc(state))
   end function
 
-  subroutine on_line(line, user) bind(c, name='')
+  recursive subroutine on_line(line, user) bind(c, name='')
     type(c_ptr), value :: line, user
     type(state_t), pointer :: state
     procedure(vextrap_write_line), pointer :: write_line
-    character(:), allocatable :: text
     call c_f_pointer(user, state)
     call c_f_procpointer(state%write_line, write_line)
-    call from_c(line, text)
-    call write_line(text)
+    call write_line(trim(from_c(line)))
   end subroutine
 
-  subroutine set_inner_product(self, scalar, apply, stat)
+  !> Measures with the M that apply multiplies by. Subroutines cannot make up a generic name.
+  recursive subroutine set_inner_product_s(self, apply, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    procedure(vextrap_apply_s), optional :: apply
+    integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
+    if (.not. enter_for_apply(self, SINGLE_REAL, state, stat)) return
+    state%apply_s = c_null_funptr
+    if (present(apply)) state%apply_s = c_funloc(apply)
+    call finish(state, attach_inner_product(state), stat)
+  end subroutine
+
+  recursive subroutine set_inner_product_d(self, apply, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    procedure(vextrap_apply_d), optional :: apply
+    integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
+    if (.not. enter_for_apply(self, VEXTRAP_DOUBLE, state, stat)) return
+    state%apply_d = c_null_funptr
+    if (present(apply)) state%apply_d = c_funloc(apply)
+    call finish(state, attach_inner_product(state), stat)
+  end subroutine
+
+  recursive subroutine set_inner_product_c(self, apply, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    procedure(vextrap_apply_c), optional :: apply
+    integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
+    if (.not. enter_for_apply(self, SINGLE_COMPLEX, state, stat)) return
+    state%apply_c = c_null_funptr
+    if (present(apply)) state%apply_c = c_funloc(apply)
+    call finish(state, attach_inner_product(state), stat)
+  end subroutine
+
+  recursive subroutine set_inner_product_z(self, apply, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    procedure(vextrap_apply_z), optional :: apply
+    integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
+    if (.not. enter_for_apply(self, VEXTRAP_DOUBLE_COMPLEX, state, stat)) return
+    state%apply_z = c_null_funptr
+    if (present(apply)) state%apply_z = c_funloc(apply)
+    call finish(state, attach_inner_product(state), stat)
+  end subroutine
+
+  !> enter, for an accelerator of this scalar type only.
+  recursive logical function enter_for_apply(self, scalar, state, stat) result(entered)
     class(vextrap_accelerator), intent(inout) :: self
     integer, intent(in) :: scalar
-    type(c_funptr), intent(in) :: apply
+    type(state_t), pointer, intent(out) :: state
     integer, intent(out), optional :: stat
-    character, parameter :: SUFFIX(4) = ['s', 'd', 'c', 'z']
-    type(state_t), pointer :: state
-    if (.not. live(self, state, stat)) return
-    if (state%scalar == scalar) then
-      state%apply = apply
-      call finish(self, attach_inner_product(state), stat)
-    else
-      call fail(self, VEXTRAP_ERR_SCALAR, &
-        'the arrays given to init call for set_inner_product_'//SUFFIX(state%scalar), stat)
-    end if
-  end subroutine
+    character(*), parameter :: SUFFIXES = 'sdcz'
+    entered = enter(self, CHANGES, state, stat)
+    if (.not. entered) return
+    entered = state%scalar == scalar
+    if (entered) return
+    call fail(state, VEXTRAP_ERR_SCALAR, 'the arrays given to init call for set_inner_product_' &
+      //SUFFIXES(state%scalar:state%scalar), stat)
+  end function
 
-  integer(c_int) function attach_inner_product(state) result(status)
+  recursive integer(c_int) function attach_inner_product(state) result(returned)
     type(state_t), intent(in), target :: state
     type(c_funptr) :: callback
     callback = c_null_funptr
-    if (c_associated(state%apply)) callback = c_funloc(on_apply)
-    status = c_set_inner_product(state%handle, callback, c_loc(state))
+    if (c_associated(state%apply_s)) callback = c_funloc(on_apply)
+    if (c_associated(state%apply_d)) callback = c_funloc(on_apply)
+    if (c_associated(state%apply_c)) callback = c_funloc(on_apply)
+    if (c_associated(state%apply_z)) callback = c_funloc(on_apply)
+    returned = c_set_inner_product(state%handle, callback, c_loc(state))
   end function
 
-  integer(c_int) function on_apply(v, mv, length, user) bind(c, name='')
+  recursive integer(c_int) function on_apply(v, mv, length, user) bind(c, name='')
     type(c_ptr), value :: v, mv, user
     integer(c_int64_t), value :: length
     type(state_t), pointer :: state
-    real(c_float), pointer :: v_s(:), mv_s(:)
-    real(c_double), pointer :: v_d(:), mv_d(:)
-    complex(c_float_complex), pointer :: v_c(:), mv_c(:)
-    complex(c_double_complex), pointer :: v_z(:), mv_z(:)
+    real(SINGLE), pointer :: v_s(:), mv_s(:)
     procedure(vextrap_apply_s), pointer :: apply_s
+    real(c_double), pointer :: v_d(:), mv_d(:)
     procedure(vextrap_apply_d), pointer :: apply_d
+    complex(SINGLE), pointer :: v_c(:), mv_c(:)
     procedure(vextrap_apply_c), pointer :: apply_c
+    complex(c_double_complex), pointer :: v_z(:), mv_z(:)
     procedure(vextrap_apply_z), pointer :: apply_z
     integer :: stat
     call c_f_pointer(user, state)
-    select case (state%scalar)
-    case (VEXTRAP_FLOAT)
+    stat = 1
+    if (state%scalar == SINGLE_REAL) then
       call c_f_pointer(v, v_s, [length])
       call c_f_pointer(mv, mv_s, [length])
-      call c_f_procpointer(state%apply, apply_s)
+      call c_f_procpointer(state%apply_s, apply_s)
       call apply_s(v_s, mv_s, stat)
-    case (VEXTRAP_DOUBLE)
+    end if
+    if (state%scalar == VEXTRAP_DOUBLE) then
       call c_f_pointer(v, v_d, [length])
       call c_f_pointer(mv, mv_d, [length])
-      call c_f_procpointer(state%apply, apply_d)
+      call c_f_procpointer(state%apply_d, apply_d)
       call apply_d(v_d, mv_d, stat)
-    case (VEXTRAP_FLOAT_COMPLEX)
+    end if
+    if (state%scalar == SINGLE_COMPLEX) then
       call c_f_pointer(v, v_c, [length])
       call c_f_pointer(mv, mv_c, [length])
-      call c_f_procpointer(state%apply, apply_c)
+      call c_f_procpointer(state%apply_c, apply_c)
       call apply_c(v_c, mv_c, stat)
-    case default
+    end if
+    if (state%scalar == VEXTRAP_DOUBLE_COMPLEX) then
       call c_f_pointer(v, v_z, [length])
       call c_f_pointer(mv, mv_z, [length])
-      call c_f_procpointer(state%apply, apply_z)
+      call c_f_procpointer(state%apply_z, apply_z)
       call apply_z(v_z, mv_z, stat)
-    end select
+    end if
     on_apply = narrow(stat)
   end function
 
   ! ---- Checkpoints. Load into an accelerator of the same kind, size, method and order. -----------
 
   !> Allocates buffer and writes a checkpoint to it.
-  subroutine save_buffer(self, buffer, stat)
+  recursive subroutine save_buffer(self, buffer, stat)
     class(vextrap_accelerator), intent(in) :: self
     integer(c_int8_t), allocatable, intent(out) :: buffer(:)
     integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
+    integer :: status
+    if (.not. enter(self, READS, state, stat)) return
+    status = write_checkpoint(state%handle, buffer)
+    if (status == VEXTRAP_ERR_MEMORY) then
+      call fail(state, status, 'no memory for the checkpoint buffer', stat)
+    else
+      call finish(state, narrow(status), stat)
+    end if
+  end subroutine
+
+  recursive integer function write_checkpoint(acc, buffer) result(status)
+    type(c_ptr), intent(in) :: acc
+    integer(c_int8_t), allocatable, intent(out), target :: buffer(:)
     integer(c_size_t) :: needed, written
-    integer(c_int) :: status
     integer :: failed
     needed = 0
     written = 0
-    status = c_save(handle(self), capacity=0_c_size_t, size=needed)
-    if (status >= 0) then
-      allocate (buffer(needed), stat=failed)
-      if (failed /= 0) then
-        call fail(self, VEXTRAP_ERR_MEMORY, 'no memory for the checkpoint buffer', stat)
-        return
-      end if
-      status = c_save(handle(self), buffer, needed, written)
-    end if
-    call finish(self, status, stat)
-  end subroutine
+    status = from_int(c_save(acc, c_null_ptr, 0_c_size_t, needed))
+    if (status < 0) return
+    allocate (buffer(needed), stat=failed)
+    status = VEXTRAP_ERR_MEMORY
+    if (failed == 0) status = from_int(c_save(acc, c_loc(buffer), needed, written))
+  end function
 
-  subroutine load_buffer(self, buffer, stat)
+  recursive subroutine load_buffer(self, buffer, stat)
     class(vextrap_accelerator), intent(inout) :: self
     integer(c_int8_t), intent(in), contiguous :: buffer(:)
     integer, intent(out), optional :: stat
-    call finish(self, c_load(handle(self), buffer, size(buffer, 1, c_size_t)), stat)
+    type(state_t), pointer :: state
+    if (.not. enter(self, CHANGES, state, stat)) return
+    call finish(state, c_load(state%handle, buffer, size(buffer, 1, c_size_t)), stat)
   end subroutine
 
   !> Trailing blanks of path are dropped, as by open.
-  subroutine save_file(self, path, stat)
+  recursive subroutine save_file(self, path, stat)
     class(vextrap_accelerator), intent(in) :: self
     character(*), intent(in) :: path
     integer, intent(out), optional :: stat
-    call finish(self, c_save_file(handle(self), trim(path)//c_null_char), stat)
+    type(state_t), pointer :: state
+    if (.not. enter(self, READS, state, stat)) return
+    call finish(state, c_save_file(state%handle, trim(path)//c_null_char), stat)
   end subroutine
 
-  subroutine load_file(self, path, stat)
+  !> Trailing blanks of path are dropped, as by open.
+  recursive subroutine load_file(self, path, stat)
     class(vextrap_accelerator), intent(inout) :: self
     character(*), intent(in) :: path
     integer, intent(out), optional :: stat
-    call finish(self, c_load_file(handle(self), trim(path)//c_null_char), stat)
+    type(state_t), pointer :: state
+    if (.not. enter(self, CHANGES, state, stat)) return
+    call finish(state, c_load_file(state%handle, trim(path)//c_null_char), stat)
   end subroutine
 
   !> Writes a checkpoint in pieces, with no second copy of the history. unit goes to write_bytes.
-  subroutine save_stream(self, write_bytes, unit, stat)
+  recursive subroutine save_stream(self, write_bytes, unit, stat)
     class(vextrap_accelerator), intent(in) :: self
     procedure(vextrap_write_bytes) :: write_bytes
     integer, intent(in) :: unit
     integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
     type(stream_t), target :: stream
-    stream = stream_t(c_funloc(write_bytes), int(unit, c_int64_t))
-    call finish(self, c_save_stream(handle(self), c_funloc(on_write), c_loc(stream)), stat)
+    if (.not. enter(self, READS, state, stat)) return
+    stream%write_bytes = c_funloc(write_bytes)
+    stream%unit = unit
+    call finish(state, c_save_stream(state%handle, c_funloc(on_write), c_loc(stream)), stat)
   end subroutine
 
-  integer(c_int) function on_write(bytes, count, user) bind(c, name='')
+  recursive integer(c_int) function on_write(bytes, count, user) bind(c, name='')
     integer(c_size_t), value :: count
     integer(c_int8_t), intent(in) :: bytes(count)
     type(c_ptr), value :: user
     type(stream_t), pointer :: stream
     procedure(vextrap_write_bytes), pointer :: write_bytes
-    integer :: stat
+    integer :: unit, stat
     call c_f_pointer(user, stream)
-    call c_f_procpointer(stream%move, write_bytes)
-    call write_bytes(bytes, int(stream%unit), stat)
+    call c_f_procpointer(stream%write_bytes, write_bytes)
+    unit = int(stream%unit, kind(unit))
+    call write_bytes(bytes, unit, stat)
     on_write = narrow(stat)
   end function
 
   !> Reads a checkpoint twice: once to check it, once to load it. unit goes to read_bytes.
-  subroutine load_stream(self, read_bytes, unit, stat)
+  recursive subroutine load_stream(self, read_bytes, unit, stat)
     class(vextrap_accelerator), intent(inout) :: self
     procedure(vextrap_read_bytes) :: read_bytes
     integer, intent(in) :: unit
     integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
     type(stream_t), target :: stream
-    stream = stream_t(c_funloc(read_bytes), int(unit, c_int64_t))
-    call finish(self, c_load_stream(handle(self), c_funloc(on_read), c_loc(stream)), stat)
+    if (.not. enter(self, CHANGES, state, stat)) return
+    stream%read_bytes = c_funloc(read_bytes)
+    stream%unit = unit
+    call finish(state, c_load_stream(state%handle, c_funloc(on_read), c_loc(stream)), stat)
   end subroutine
 
-  integer(c_int) function on_read(bytes, count, offset, user) bind(c, name='')
+  recursive integer(c_int) function on_read(bytes, count, offset, user) bind(c, name='')
     integer(c_size_t), value :: count
     integer(c_int8_t), intent(out) :: bytes(count)
     integer(c_int64_t), value :: offset
     type(c_ptr), value :: user
     type(stream_t), pointer :: stream
     procedure(vextrap_read_bytes), pointer :: read_bytes
-    integer :: stat
+    integer :: unit, stat
     call c_f_pointer(user, stream)
-    call c_f_procpointer(stream%move, read_bytes)
-    call read_bytes(bytes, offset, int(stream%unit), stat)
+    call c_f_procpointer(stream%read_bytes, read_bytes)
+    unit = int(stream%unit, kind(unit))
+    call read_bytes(bytes, offset, unit, stat)
     on_read = narrow(stat)
   end function
+
+  ! ---- The loop ----------------------------------------------------------------------------------
+
+  !> As new, with options and memory kept.
+  recursive subroutine reset(self, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
+    if (enter(self, CHANGES, state, stat)) call finish(state, c_reset(state%handle), stat)
+  end subroutine
+
+  !> The next step takes the start of a nearby problem; what was learnt of the Jacobian is kept.
+  recursive subroutine next_solve(self, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
+    if (enter(self, CHANGES, state, stat)) call finish(state, c_next_solve(state%handle), stat)
+  end subroutine
+
+  !> Whether the last measured residual meets VEXTRAP_RTOL and VEXTRAP_ATOL.
+  recursive logical function converged(self)
+    class(vextrap_accelerator), intent(in) :: self
+    type(state_t), pointer :: state
+    integer :: answer
+    if (enter(self, READS, state, answer)) call finish(state, c_converged(state%handle), answer)
+    converged = answer == 1
+  end function
+
+  !> Passes a list to step, push, extrapolate or reject. A bad array goes to the library too: under
+  !> MPI the call is collective, and the other ranks would wait for ever.
+  recursive subroutine submit(self, verb, list, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    procedure(arrays_call) :: verb
+    type(vextrap_array_t), intent(in) :: list(:)
+    integer, intent(out), optional :: stat
+    type(vextrap_array_t) :: given(size(list))
+    type(state_t), pointer :: state
+    integer(c_int) :: returned
+    integer :: a, count
+
+    if (.not. enter(self, CLAIMS, state, stat)) return
+    count = 0
+    do a = 1, size(list)
+      given(a) = list(a)
+      if (list(a)%rank /= ABSENT) then
+        count = a
+      else
+        ! An unallocated array counts as absent. It keeps its place, to which array weights refer.
+        given(a)%scalar = state%scalar
+        given(a)%rank = 1
+      end if
+    end do
+    if (bit_size(returned) == 64) call close_up(given)
+    returned = verb(state%handle, given, narrow(count))
+    if (from_int(returned) < 0 .and. any_assumed_size(list)) then
+      call fail(state, from_int(returned), ASSUMED_SIZE, stat)
+    else
+      call finish(state, returned, stat)
+    end if
+  end subroutine
+
+  !> The call in the loop. A positive stat says that the arrays changed.
+  recursive subroutine step_list(self, list, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    type(vextrap_array_t), intent(in) :: list(:)
+    integer, intent(out), optional :: stat
+    call submit(self, c_step_arrays, list, stat)
+  end subroutine
+
+  recursive subroutine step_s(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(SINGLE), intent(inout), target :: x(..)
+    real(SINGLE), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call step_list(self, views_s(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine step_d(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(c_double), intent(inout), target :: x(..)
+    real(c_double), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call step_list(self, views_d(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine step_c(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(SINGLE), intent(inout), target :: x(..)
+    complex(SINGLE), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call step_list(self, views_c(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine step_z(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(c_double_complex), intent(inout), target :: x(..)
+    complex(c_double_complex), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call step_list(self, views_z(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  !> Watches an iterate and leaves it alone.
+  recursive subroutine push_list(self, list, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    type(vextrap_array_t), intent(in) :: list(:)
+    integer, intent(out), optional :: stat
+    call submit(self, c_push_arrays, list, stat)
+  end subroutine
+
+  recursive subroutine push_s(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(SINGLE), intent(in), target :: x(..)
+    real(SINGLE), intent(in), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call push_list(self, views_s(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine push_d(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(c_double), intent(in), target :: x(..)
+    real(c_double), intent(in), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call push_list(self, views_d(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine push_c(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(SINGLE), intent(in), target :: x(..)
+    complex(SINGLE), intent(in), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call push_list(self, views_c(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine push_z(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(c_double_complex), intent(in), target :: x(..)
+    complex(c_double_complex), intent(in), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call push_list(self, views_z(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  !> Writes the extrapolate of what was pushed.
+  recursive subroutine extrapolate_list(self, list, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    type(vextrap_array_t), intent(in) :: list(:)
+    integer, intent(out), optional :: stat
+    call submit(self, c_extrapolate_arrays, list, stat)
+  end subroutine
+
+  recursive subroutine extrapolate_s(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(SINGLE), intent(inout), target :: x(..)
+    real(SINGLE), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call extrapolate_list(self, views_s(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine extrapolate_d(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(c_double), intent(inout), target :: x(..)
+    real(c_double), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call extrapolate_list(self, views_d(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine extrapolate_c(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(SINGLE), intent(inout), target :: x(..)
+    complex(SINGLE), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call extrapolate_list(self, views_c(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine extrapolate_z(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(c_double_complex), intent(inout), target :: x(..)
+    complex(c_double_complex), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call extrapolate_list(self, views_z(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  !> Refuses the step just taken and puts the plain iterate back.
+  recursive subroutine reject_list(self, list, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    type(vextrap_array_t), intent(in) :: list(:)
+    integer, intent(out), optional :: stat
+    call submit(self, c_reject_arrays, list, stat)
+  end subroutine
+
+  recursive subroutine reject_s(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(SINGLE), intent(inout), target :: x(..)
+    real(SINGLE), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call reject_list(self, views_s(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine reject_d(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(c_double), intent(inout), target :: x(..)
+    real(c_double), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call reject_list(self, views_d(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine reject_c(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(SINGLE), intent(inout), target :: x(..)
+    complex(SINGLE), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call reject_list(self, views_c(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  recursive subroutine reject_z(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(c_double_complex), intent(inout), target :: x(..)
+    complex(c_double_complex), intent(inout), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    integer, intent(out), optional :: stat
+    call reject_list(self, views_z(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
 
   ! ---- Describing an array -----------------------------------------------------------------------
   ! Standard Fortran does not tell strides, and the layout of its C descriptor differs between
   ! compilers. So view probes addresses: probe 0 is the first entry, and probe d is its neighbour
   ! along dimension d.
 
-  subroutine set_shape(array, extents)
-    type(array_t), intent(inout) :: array
+  recursive subroutine set_shape(array, scalar, extents)
+    type(vextrap_array_t), intent(out) :: array
+    integer, intent(in) :: scalar
     integer(c_int64_t), intent(in) :: extents(:)
     integer :: last
     last = size(extents)
+    array%scalar = narrow(scalar)
     array%rank = narrow(last)
     ! gfortran gives a negative extent for an empty array such as x(5:1).
     array%extent(:last) = max(extents, 0_c_int64_t)
@@ -1174,33 +1696,34 @@ contains
     if (extents(last) == UNKNOWN) array%extent(last) = UNKNOWN
   end subroutine
 
-  pure logical function any_assumed_size(arrays)
-    type(array_t), intent(in) :: arrays(:)
+  recursive pure logical function any_assumed_size(list)
+    type(vextrap_array_t), intent(in) :: list(:)
     integer :: a
     any_assumed_size = .false.
-    do a = 1, size(arrays)
-      if (any(arrays(a)%extent == UNKNOWN)) any_assumed_size = .true.
+    do a = 1, size(list)
+      if (any(list(a)%extent == UNKNOWN)) any_assumed_size = .true.
     end do
   end function
 
-  pure logical function has_probe(array, d)
-    type(array_t), intent(in) :: array
+  recursive pure logical function has_probe(array, d)
+    type(vextrap_array_t), intent(in) :: array
     integer, intent(in) :: d
     has_probe = all(array%extent(:array%rank) > 0)
     if (d > 0) has_probe = has_probe .and. array%extent(d) > 1
   end function
 
   !> The subscripts of probe d. Lower bounds should be 1, but in gfortran 12 can be 0.
-  pure function probe(lower, d) result(i)
-    integer, intent(in) :: lower(:), d
-    integer :: i(MAX_RANK)
+  recursive pure function probe(lower, d) result(i)
+    integer(c_int64_t), intent(in) :: lower(:)
+    integer, intent(in) :: d
+    integer(c_int64_t) :: i(MAX_RANK)
     i = 0
     i(:size(lower)) = lower
     if (d > 0) i(d) = i(d) + 1
   end function
 
-  subroutine record_probe(array, d, address)
-    type(array_t), intent(inout) :: array
+  recursive subroutine record_probe(array, d, address)
+    type(vextrap_array_t), intent(inout) :: array
     integer, intent(in) :: d
     type(c_ptr), intent(in) :: address
     if (d == 0) then
@@ -1210,403 +1733,360 @@ contains
     end if
   end subroutine
 
-  ! ---- One copy for each kind: _s, _d, _c and _z, as in BLAS -------------------------------------
-
-  type(array_t) function view_s(x) result(array)
-    real(c_float), intent(in), target, optional :: x(..)
-    type(c_ptr) :: p
-    integer :: d, i(MAX_RANK)
-    array = array_t(c_null_ptr, VEXTRAP_FLOAT, ABSENT, 0, 0)
-    if (.not. present(x)) return
-    call set_shape(array, shape(x, c_int64_t))
-    do d = 0, array%rank
-      if (.not. has_probe(array, d)) cycle
-      p = c_null_ptr
-      select rank (x)
-      rank (0); p = c_loc(x)
-      rank (1); i = probe(lbound(x), d); p = c_loc(x(i(1)))
-      rank (2); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2)))
-      rank (3); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3)))
-      rank (4); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4)))
-      rank (5); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5)))
-      rank (6); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6)))
-      rank (7); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7)))
-      rank (8); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8)))
-      rank (9); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9)))
-      rank (10); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10)))
-      rank (11); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11)))
-      rank (12); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12)))
-      rank (13); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13)))
-      rank (14); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13),i(14)))
-      rank (15); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13),i(14),i(15)))
-      end select
-      call record_probe(array, d, p)
+  !> Under -finteger-4-integer-8, lays the list out as C does: scalar and rank share eight bytes.
+  recursive subroutine close_up(list)
+    type(vextrap_array_t), intent(inout) :: list(:)
+    integer(c_int64_t) :: words(2 + 2 * MAX_RANK, size(list)), halves(2)
+    integer :: a
+    do a = 1, size(list)
+      halves(1) = list(a)%scalar
+      halves(2) = list(a)%rank
+      if (transfer(1_c_int64_t, 0_c_int8_t) == 0) halves = halves(2:1:-1) ! Big-endian.
+      words(1, a) = transfer(list(a)%data, 0_c_intptr_t)
+      words(2, a) = halves(1) + ishft(halves(2), 32)
+      words(3:, a) = [list(a)%extent, list(a)%stride]
     end do
-  end function
-
-  type(array_t) function view_d(x) result(array)
-    real(c_double), intent(in), target, optional :: x(..)
-    type(c_ptr) :: p
-    integer :: d, i(MAX_RANK)
-    array = array_t(c_null_ptr, VEXTRAP_DOUBLE, ABSENT, 0, 0)
-    if (.not. present(x)) return
-    call set_shape(array, shape(x, c_int64_t))
-    do d = 0, array%rank
-      if (.not. has_probe(array, d)) cycle
-      p = c_null_ptr
-      select rank (x)
-      rank (0); p = c_loc(x)
-      rank (1); i = probe(lbound(x), d); p = c_loc(x(i(1)))
-      rank (2); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2)))
-      rank (3); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3)))
-      rank (4); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4)))
-      rank (5); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5)))
-      rank (6); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6)))
-      rank (7); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7)))
-      rank (8); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8)))
-      rank (9); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9)))
-      rank (10); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10)))
-      rank (11); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11)))
-      rank (12); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12)))
-      rank (13); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13)))
-      rank (14); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13),i(14)))
-      rank (15); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13),i(14),i(15)))
-      end select
-      call record_probe(array, d, p)
-    end do
-  end function
-
-  type(array_t) function view_c(x) result(array)
-    complex(c_float_complex), intent(in), target, optional :: x(..)
-    type(c_ptr) :: p
-    integer :: d, i(MAX_RANK)
-    array = array_t(c_null_ptr, VEXTRAP_FLOAT_COMPLEX, ABSENT, 0, 0)
-    if (.not. present(x)) return
-    call set_shape(array, shape(x, c_int64_t))
-    do d = 0, array%rank
-      if (.not. has_probe(array, d)) cycle
-      p = c_null_ptr
-      select rank (x)
-      rank (0); p = c_loc(x)
-      rank (1); i = probe(lbound(x), d); p = c_loc(x(i(1)))
-      rank (2); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2)))
-      rank (3); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3)))
-      rank (4); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4)))
-      rank (5); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5)))
-      rank (6); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6)))
-      rank (7); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7)))
-      rank (8); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8)))
-      rank (9); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9)))
-      rank (10); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10)))
-      rank (11); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11)))
-      rank (12); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12)))
-      rank (13); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13)))
-      rank (14); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13),i(14)))
-      rank (15); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13),i(14),i(15)))
-      end select
-      call record_probe(array, d, p)
-    end do
-  end function
-
-  type(array_t) function view_z(x) result(array)
-    complex(c_double_complex), intent(in), target, optional :: x(..)
-    type(c_ptr) :: p
-    integer :: d, i(MAX_RANK)
-    array = array_t(c_null_ptr, VEXTRAP_DOUBLE_COMPLEX, ABSENT, 0, 0)
-    if (.not. present(x)) return
-    call set_shape(array, shape(x, c_int64_t))
-    do d = 0, array%rank
-      if (.not. has_probe(array, d)) cycle
-      p = c_null_ptr
-      select rank (x)
-      rank (0); p = c_loc(x)
-      rank (1); i = probe(lbound(x), d); p = c_loc(x(i(1)))
-      rank (2); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2)))
-      rank (3); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3)))
-      rank (4); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4)))
-      rank (5); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5)))
-      rank (6); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6)))
-      rank (7); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7)))
-      rank (8); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8)))
-      rank (9); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9)))
-      rank (10); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10)))
-      rank (11); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11)))
-      rank (12); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12)))
-      rank (13); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13)))
-      rank (14); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13),i(14)))
-      rank (15); i = probe(lbound(x), d); p = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8), &
-        i(9),i(10),i(11),i(12),i(13),i(14),i(15)))
-      end select
-      call record_probe(array, d, p)
-    end do
-  end function
-
-  !> Sizes the accelerator for these arrays, whose values are not read. What self held is freed.
-  !> The defaults are VEXTRAP_SVD_MPE and the method's own order.
-  subroutine init_s(self, x, x2, x3, x4, x5, x6, x7, x8, method, order, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_float), intent(in), target :: x(..)
-    real(c_float), intent(in), target, optional, dimension(..) :: x2, x3, x4, x5, x6, x7, x8
-    integer, intent(in), optional :: method, order
-    integer, intent(out), optional :: stat
-    call start(self, method, order, stat, [view_s(x), view_s(x2), view_s(x3), &
-      view_s(x4), view_s(x5), view_s(x6), view_s(x7), view_s(x8)])
+    list = transfer(words, list, size(list))
   end subroutine
 
-  subroutine init_d(self, x, x2, x3, x4, x5, x6, x7, x8, method, order, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_double), intent(in), target :: x(..)
-    real(c_double), intent(in), target, optional, dimension(..) :: x2, x3, x4, x5, x6, x7, x8
-    integer, intent(in), optional :: method, order
-    integer, intent(out), optional :: stat
-    call start(self, method, order, stat, [view_d(x), view_d(x2), view_d(x3), &
-      view_d(x4), view_d(x5), view_d(x6), view_d(x7), view_d(x8)])
-  end subroutine
+  recursive type(vextrap_array_t) function view_s(x) result(array)
+    real(SINGLE), intent(in), target :: x(..)
+    integer(c_int64_t) :: i(MAX_RANK)
+    type(c_ptr) :: address
+    integer :: d
+    call set_shape(array, SINGLE_REAL, shape(x, c_int64_t))
+    do d = 0, array%rank
+      if (.not. has_probe(array, d)) cycle
+      address = c_null_ptr
+      select rank (x)
+      rank (0)
+        address = c_loc(x)
+      rank (1)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1)))
+      rank (2)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2)))
+      rank (3)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3)))
+      rank (4)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4)))
+      rank (5)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5)))
+      rank (6)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6)))
+      rank (7)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7)))
+      rank (8)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8)))
+      rank (9)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9)))
+      rank (10)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10)))
+      rank (11)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11)))
+      rank (12)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12)))
+      rank (13)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13)))
+      rank (14)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13),i(14&
+          &)))
+      rank (15)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13),i(14&
+          &),i(15)))
+      end select
+      call record_probe(array, d, address)
+    end do
+  end function
 
-  subroutine init_c(self, x, x2, x3, x4, x5, x6, x7, x8, method, order, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    complex(c_float_complex), intent(in), target :: x(..)
-    complex(c_float_complex), intent(in), target, optional, dimension(..) :: &
+  recursive function views_s(x, x2, x3, x4, x5, x6, x7, x8) result(list)
+    real(SINGLE), intent(in), target :: x(..)
+    real(SINGLE), intent(in), target, optional, dimension(..) :: &
       x2, x3, x4, x5, x6, x7, x8
-    integer, intent(in), optional :: method, order
-    integer, intent(out), optional :: stat
-    call start(self, method, order, stat, [view_c(x), view_c(x2), view_c(x3), &
-      view_c(x4), view_c(x5), view_c(x6), view_c(x7), view_c(x8)])
-  end subroutine
+    type(vextrap_array_t) :: list(8)
+    list(1) = view_s(x)
+    if (present(x2)) list(2) = view_s(x2)
+    if (present(x3)) list(3) = view_s(x3)
+    if (present(x4)) list(4) = view_s(x4)
+    if (present(x5)) list(5) = view_s(x5)
+    if (present(x6)) list(6) = view_s(x6)
+    if (present(x7)) list(7) = view_s(x7)
+    if (present(x8)) list(8) = view_s(x8)
+  end function
 
-  subroutine init_z(self, x, x2, x3, x4, x5, x6, x7, x8, method, order, stat)
-    class(vextrap_accelerator), intent(inout) :: self
+  !> Without bind(c), gfortran would pass cells%density through a copy that is gone before the step.
+  recursive type(vextrap_array_t) function listed_s(x) result(array) bind(c, name='')
+    real(SINGLE), intent(in), target :: x(..)
+    array = view_s(x)
+  end function
+
+  recursive type(vextrap_array_t) function view_d(x) result(array)
+    real(c_double), intent(in), target :: x(..)
+    integer(c_int64_t) :: i(MAX_RANK)
+    type(c_ptr) :: address
+    integer :: d
+    call set_shape(array, VEXTRAP_DOUBLE, shape(x, c_int64_t))
+    do d = 0, array%rank
+      if (.not. has_probe(array, d)) cycle
+      address = c_null_ptr
+      select rank (x)
+      rank (0)
+        address = c_loc(x)
+      rank (1)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1)))
+      rank (2)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2)))
+      rank (3)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3)))
+      rank (4)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4)))
+      rank (5)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5)))
+      rank (6)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6)))
+      rank (7)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7)))
+      rank (8)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8)))
+      rank (9)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9)))
+      rank (10)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10)))
+      rank (11)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11)))
+      rank (12)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12)))
+      rank (13)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13)))
+      rank (14)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13),i(14&
+          &)))
+      rank (15)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13),i(14&
+          &),i(15)))
+      end select
+      call record_probe(array, d, address)
+    end do
+  end function
+
+  recursive function views_d(x, x2, x3, x4, x5, x6, x7, x8) result(list)
+    real(c_double), intent(in), target :: x(..)
+    real(c_double), intent(in), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    type(vextrap_array_t) :: list(8)
+    list(1) = view_d(x)
+    if (present(x2)) list(2) = view_d(x2)
+    if (present(x3)) list(3) = view_d(x3)
+    if (present(x4)) list(4) = view_d(x4)
+    if (present(x5)) list(5) = view_d(x5)
+    if (present(x6)) list(6) = view_d(x6)
+    if (present(x7)) list(7) = view_d(x7)
+    if (present(x8)) list(8) = view_d(x8)
+  end function
+
+  !> Without bind(c), gfortran would pass cells%density through a copy that is gone before the step.
+  recursive type(vextrap_array_t) function listed_d(x) result(array) bind(c, name='')
+    real(c_double), intent(in), target :: x(..)
+    array = view_d(x)
+  end function
+
+  recursive type(vextrap_array_t) function view_c(x) result(array)
+    complex(SINGLE), intent(in), target :: x(..)
+    integer(c_int64_t) :: i(MAX_RANK)
+    type(c_ptr) :: address
+    integer :: d
+    call set_shape(array, SINGLE_COMPLEX, shape(x, c_int64_t))
+    do d = 0, array%rank
+      if (.not. has_probe(array, d)) cycle
+      address = c_null_ptr
+      select rank (x)
+      rank (0)
+        address = c_loc(x)
+      rank (1)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1)))
+      rank (2)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2)))
+      rank (3)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3)))
+      rank (4)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4)))
+      rank (5)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5)))
+      rank (6)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6)))
+      rank (7)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7)))
+      rank (8)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8)))
+      rank (9)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9)))
+      rank (10)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10)))
+      rank (11)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11)))
+      rank (12)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12)))
+      rank (13)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13)))
+      rank (14)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13),i(14&
+          &)))
+      rank (15)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13),i(14&
+          &),i(15)))
+      end select
+      call record_probe(array, d, address)
+    end do
+  end function
+
+  recursive function views_c(x, x2, x3, x4, x5, x6, x7, x8) result(list)
+    complex(SINGLE), intent(in), target :: x(..)
+    complex(SINGLE), intent(in), target, optional, dimension(..) :: &
+      x2, x3, x4, x5, x6, x7, x8
+    type(vextrap_array_t) :: list(8)
+    list(1) = view_c(x)
+    if (present(x2)) list(2) = view_c(x2)
+    if (present(x3)) list(3) = view_c(x3)
+    if (present(x4)) list(4) = view_c(x4)
+    if (present(x5)) list(5) = view_c(x5)
+    if (present(x6)) list(6) = view_c(x6)
+    if (present(x7)) list(7) = view_c(x7)
+    if (present(x8)) list(8) = view_c(x8)
+  end function
+
+  !> Without bind(c), gfortran would pass cells%density through a copy that is gone before the step.
+  recursive type(vextrap_array_t) function listed_c(x) result(array) bind(c, name='')
+    complex(SINGLE), intent(in), target :: x(..)
+    array = view_c(x)
+  end function
+
+  recursive type(vextrap_array_t) function view_z(x) result(array)
+    complex(c_double_complex), intent(in), target :: x(..)
+    integer(c_int64_t) :: i(MAX_RANK)
+    type(c_ptr) :: address
+    integer :: d
+    call set_shape(array, VEXTRAP_DOUBLE_COMPLEX, shape(x, c_int64_t))
+    do d = 0, array%rank
+      if (.not. has_probe(array, d)) cycle
+      address = c_null_ptr
+      select rank (x)
+      rank (0)
+        address = c_loc(x)
+      rank (1)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1)))
+      rank (2)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2)))
+      rank (3)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3)))
+      rank (4)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4)))
+      rank (5)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5)))
+      rank (6)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6)))
+      rank (7)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7)))
+      rank (8)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8)))
+      rank (9)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9)))
+      rank (10)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10)))
+      rank (11)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11)))
+      rank (12)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12)))
+      rank (13)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13)))
+      rank (14)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13),i(14&
+          &)))
+      rank (15)
+        i = probe(lbound(x, kind=c_int64_t), d)
+        address = c_loc(x(i(1),i(2),i(3),i(4),i(5),i(6),i(7),i(8),i(9),i(10),i(11),i(12),i(13),i(14&
+          &),i(15)))
+      end select
+      call record_probe(array, d, address)
+    end do
+  end function
+
+  recursive function views_z(x, x2, x3, x4, x5, x6, x7, x8) result(list)
     complex(c_double_complex), intent(in), target :: x(..)
     complex(c_double_complex), intent(in), target, optional, dimension(..) :: &
       x2, x3, x4, x5, x6, x7, x8
-    integer, intent(in), optional :: method, order
-    integer, intent(out), optional :: stat
-    call start(self, method, order, stat, [view_z(x), view_z(x2), view_z(x3), &
-      view_z(x4), view_z(x5), view_z(x6), view_z(x7), view_z(x8)])
-  end subroutine
+    type(vextrap_array_t) :: list(8)
+    list(1) = view_z(x)
+    if (present(x2)) list(2) = view_z(x2)
+    if (present(x3)) list(3) = view_z(x3)
+    if (present(x4)) list(4) = view_z(x4)
+    if (present(x5)) list(5) = view_z(x5)
+    if (present(x6)) list(6) = view_z(x6)
+    if (present(x7)) list(7) = view_z(x7)
+    if (present(x8)) list(8) = view_z(x8)
+  end function
 
-  !> The call in the loop. A positive stat means that the arrays were overwritten.
-  subroutine step_s(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_float), intent(inout), target :: x(..)
-    real(c_float), intent(inout), target, optional, dimension(..) :: x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_step_arrays, stat, [view_s(x), view_s(x2), view_s(x3), &
-      view_s(x4), view_s(x5), view_s(x6), view_s(x7), view_s(x8)])
-  end subroutine
-
-  subroutine step_d(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_double), intent(inout), target :: x(..)
-    real(c_double), intent(inout), target, optional, dimension(..) :: x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_step_arrays, stat, [view_d(x), view_d(x2), view_d(x3), &
-      view_d(x4), view_d(x5), view_d(x6), view_d(x7), view_d(x8)])
-  end subroutine
-
-  subroutine step_c(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    complex(c_float_complex), intent(inout), target :: x(..)
-    complex(c_float_complex), intent(inout), target, optional, dimension(..) :: &
-      x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_step_arrays, stat, [view_c(x), view_c(x2), view_c(x3), &
-      view_c(x4), view_c(x5), view_c(x6), view_c(x7), view_c(x8)])
-  end subroutine
-
-  subroutine step_z(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    complex(c_double_complex), intent(inout), target :: x(..)
-    complex(c_double_complex), intent(inout), target, optional, dimension(..) :: &
-      x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_step_arrays, stat, [view_z(x), view_z(x2), view_z(x3), &
-      view_z(x4), view_z(x5), view_z(x6), view_z(x7), view_z(x8)])
-  end subroutine
-
-  !> Watches an iterate and leaves it alone.
-  subroutine push_s(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_float), intent(in), target :: x(..)
-    real(c_float), intent(in), target, optional, dimension(..) :: x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_push_arrays, stat, [view_s(x), view_s(x2), view_s(x3), &
-      view_s(x4), view_s(x5), view_s(x6), view_s(x7), view_s(x8)])
-  end subroutine
-
-  subroutine push_d(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_double), intent(in), target :: x(..)
-    real(c_double), intent(in), target, optional, dimension(..) :: x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_push_arrays, stat, [view_d(x), view_d(x2), view_d(x3), &
-      view_d(x4), view_d(x5), view_d(x6), view_d(x7), view_d(x8)])
-  end subroutine
-
-  subroutine push_c(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    complex(c_float_complex), intent(in), target :: x(..)
-    complex(c_float_complex), intent(in), target, optional, dimension(..) :: &
-      x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_push_arrays, stat, [view_c(x), view_c(x2), view_c(x3), &
-      view_c(x4), view_c(x5), view_c(x6), view_c(x7), view_c(x8)])
-  end subroutine
-
-  subroutine push_z(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
+  !> Without bind(c), gfortran would pass cells%density through a copy that is gone before the step.
+  recursive type(vextrap_array_t) function listed_z(x) result(array) bind(c, name='')
     complex(c_double_complex), intent(in), target :: x(..)
-    complex(c_double_complex), intent(in), target, optional, dimension(..) :: &
-      x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_push_arrays, stat, [view_z(x), view_z(x2), view_z(x3), &
-      view_z(x4), view_z(x5), view_z(x6), view_z(x7), view_z(x8)])
-  end subroutine
-
-  !> Writes the extrapolate of what was pushed.
-  subroutine extrapolate_s(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_float), intent(inout), target :: x(..)
-    real(c_float), intent(inout), target, optional, dimension(..) :: x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_extrapolate_arrays, stat, [view_s(x), view_s(x2), view_s(x3), &
-      view_s(x4), view_s(x5), view_s(x6), view_s(x7), view_s(x8)])
-  end subroutine
-
-  subroutine extrapolate_d(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_double), intent(inout), target :: x(..)
-    real(c_double), intent(inout), target, optional, dimension(..) :: x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_extrapolate_arrays, stat, [view_d(x), view_d(x2), view_d(x3), &
-      view_d(x4), view_d(x5), view_d(x6), view_d(x7), view_d(x8)])
-  end subroutine
-
-  subroutine extrapolate_c(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    complex(c_float_complex), intent(inout), target :: x(..)
-    complex(c_float_complex), intent(inout), target, optional, dimension(..) :: &
-      x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_extrapolate_arrays, stat, [view_c(x), view_c(x2), view_c(x3), &
-      view_c(x4), view_c(x5), view_c(x6), view_c(x7), view_c(x8)])
-  end subroutine
-
-  subroutine extrapolate_z(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    complex(c_double_complex), intent(inout), target :: x(..)
-    complex(c_double_complex), intent(inout), target, optional, dimension(..) :: &
-      x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_extrapolate_arrays, stat, [view_z(x), view_z(x2), view_z(x3), &
-      view_z(x4), view_z(x5), view_z(x6), view_z(x7), view_z(x8)])
-  end subroutine
-
-  !> Refuses the step just taken and puts the plain iterate back.
-  subroutine reject_s(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_float), intent(inout), target :: x(..)
-    real(c_float), intent(inout), target, optional, dimension(..) :: x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_reject_arrays, stat, [view_s(x), view_s(x2), view_s(x3), &
-      view_s(x4), view_s(x5), view_s(x6), view_s(x7), view_s(x8)])
-  end subroutine
-
-  subroutine reject_d(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    real(c_double), intent(inout), target :: x(..)
-    real(c_double), intent(inout), target, optional, dimension(..) :: x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_reject_arrays, stat, [view_d(x), view_d(x2), view_d(x3), &
-      view_d(x4), view_d(x5), view_d(x6), view_d(x7), view_d(x8)])
-  end subroutine
-
-  subroutine reject_c(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    complex(c_float_complex), intent(inout), target :: x(..)
-    complex(c_float_complex), intent(inout), target, optional, dimension(..) :: &
-      x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_reject_arrays, stat, [view_c(x), view_c(x2), view_c(x3), &
-      view_c(x4), view_c(x5), view_c(x6), view_c(x7), view_c(x8)])
-  end subroutine
-
-  subroutine reject_z(self, x, x2, x3, x4, x5, x6, x7, x8, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    complex(c_double_complex), intent(inout), target :: x(..)
-    complex(c_double_complex), intent(inout), target, optional, dimension(..) :: &
-      x2, x3, x4, x5, x6, x7, x8
-    integer, intent(out), optional :: stat
-    call submit(self, c_reject_arrays, stat, [view_z(x), view_z(x2), view_z(x3), &
-      view_z(x4), view_z(x5), view_z(x6), view_z(x7), view_z(x8)])
-  end subroutine
-
-  !> Measures with the M that apply multiplies by. Subroutines cannot make up a generic name.
-  subroutine set_inner_product_s(self, apply, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    procedure(vextrap_apply_s), optional :: apply
-    integer, intent(out), optional :: stat
-    type(c_funptr) :: address
-    address = c_null_funptr
-    if (present(apply)) address = c_funloc(apply)
-    call set_inner_product(self, VEXTRAP_FLOAT, address, stat)
-  end subroutine
-
-  subroutine set_inner_product_d(self, apply, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    procedure(vextrap_apply_d), optional :: apply
-    integer, intent(out), optional :: stat
-    type(c_funptr) :: address
-    address = c_null_funptr
-    if (present(apply)) address = c_funloc(apply)
-    call set_inner_product(self, VEXTRAP_DOUBLE, address, stat)
-  end subroutine
-
-  subroutine set_inner_product_c(self, apply, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    procedure(vextrap_apply_c), optional :: apply
-    integer, intent(out), optional :: stat
-    type(c_funptr) :: address
-    address = c_null_funptr
-    if (present(apply)) address = c_funloc(apply)
-    call set_inner_product(self, VEXTRAP_FLOAT_COMPLEX, address, stat)
-  end subroutine
-
-  subroutine set_inner_product_z(self, apply, stat)
-    class(vextrap_accelerator), intent(inout) :: self
-    procedure(vextrap_apply_z), optional :: apply
-    integer, intent(out), optional :: stat
-    type(c_funptr) :: address
-    address = c_null_funptr
-    if (present(apply)) address = c_funloc(apply)
-    call set_inner_product(self, VEXTRAP_DOUBLE_COMPLEX, address, stat)
-  end subroutine
+    array = view_z(x)
+  end function
 
 end module vextrap

@@ -2,6 +2,7 @@
 ! vextrap.h says what each one means; docs/fortran.md has the calls.
 ! Statements keep to columns 7 to 72 and are never continued, so that
 ! this file is valid in fixed and in free form.
+! Generated from fortran/ in vextrap's source by `make fortran`.
 
 ! Scalar types.
       INTEGER VEXTRAP_FLOAT
@@ -23,7 +24,7 @@
       INTEGER VEXTRAP_ANDERSON
       PARAMETER (VEXTRAP_ANDERSON = 14)
 
-! Values of IERR. Positive: the arrays were overwritten.
+! Statuses. Positive: the arrays were overwritten. Negative: an error.
       INTEGER VEXTRAP_OK
       PARAMETER (VEXTRAP_OK = 0)
       INTEGER VEXTRAP_EXTRAPOLATED

@@ -18,6 +18,7 @@ done
 for header in "$root"/include/*.h; do
     mpicxx -std=c++11 -Wpedantic -DOMPI_SKIP_MPICXX "${strict[@]}" -x c++ "$header"
 done
+gfortran -std=f2003 "${strict[@]}" "$root/include/vextrap_f03.f90"
 for source in "$root"/include/vextrap{,_mpi}.f90 "$root"/examples-fortran/*.f90; do
     mpif90 -std=f2018 "${strict[@]}" "$source"
 done

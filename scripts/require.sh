@@ -25,6 +25,7 @@ for tool in "$@"; do
     c++) has c++ || missing+=(g++) ;;
     objcopy) has objcopy || missing+=(binutils) ;;
     mpi) has_mpi || missing+=(libopenmpi-dev openmpi-bin) ;;
+    venv) python3 -c 'import ensurepip, venv' &>/dev/null || missing+=(python3-venv) ;;
     libclang) has_library 'libclang-[0-9]' || missing+=(libclang-dev) ;;
     openblas) has_library 'libopenblas\.so ' || missing+=(libopenblas-dev) ;;
     *) has "$tool" || missing+=("$tool") ;;

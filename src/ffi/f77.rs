@@ -1,5 +1,5 @@
 //! What Fortran links against besides the C interface: the Fortran 77 subroutines, and the table
-//! of ids behind the Fortran 2018 module. None of it is in `vextrap.h`; see `docs/fortran.md`.
+//! of ids behind the Fortran modules. None of it is in `vextrap.h`; see `docs/fortran.md`.
 
 /// cbindgen:ignore
 mod arguments;

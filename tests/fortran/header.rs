@@ -7,7 +7,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use crate::native::{Build, Output, root};
-use crate::{ALLOW_UNUSED_CONSTANTS, MODULE};
+use crate::{ALLOW_UNUSED_CONSTANTS, MODULE, MODULE_2003};
 
 fn read(path: &str) -> String {
     fs::read_to_string(root().join(path)).unwrap()
@@ -36,7 +36,9 @@ fn header_constants() -> BTreeMap<String, i64> {
 
 #[test]
 fn the_module_has_the_header_s_constants() {
-    assert_eq!(constants(&read(MODULE), " = "), header_constants());
+    for module in [MODULE, MODULE_2003] {
+        assert_eq!(constants(&read(module), " = "), header_constants(), "{module}");
+    }
 }
 
 #[test]
@@ -85,7 +87,6 @@ impl Type {
         let name = words.pop().unwrap().to_owned();
         let base = match &*words.join(" ") {
             "long" | "long long" | "int64_t" | "uint64_t" | "size_t" => "64 bits".to_owned(),
-            "vextrap_array_t" => "array_t".to_owned(),
             "vextrap_t" => "void".to_owned(),
             other => other.to_owned(),
         };
@@ -152,7 +153,7 @@ fn the_module_has_the_header_s_prototypes() {
     let emitted = Output::of(gfortran.arg(root().join(MODULE))).success();
     let module = preprocessed(&emitted.stdout);
     let header = preprocessed(&read("include/vextrap.h"));
-    assert_eq!(fields(&module, "array_t"), fields(&header, "vextrap_array_t"));
+    assert_eq!(fields(&module, "vextrap_array_t"), fields(&header, "vextrap_array_t"));
 
     // gfortran prints no arguments for a function that is declared by an abstract interface.
     let mut bound = functions(&module);

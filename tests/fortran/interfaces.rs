@@ -1,16 +1,22 @@
 //! Runs the Fortran check programs under each compiler and set of flags.
 
-use crate::native::{Build, Program, Run, installed};
-use crate::{ALLOW_UNUSED_CONSTANTS, MODULE, MPI_HELPER, TRAPS};
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use crate::native::{Build, Output, Program, Run, installed, root};
+use crate::{ALLOW_UNUSED_CONSTANTS, MODULE, MODULE_2003, MPI_HELPER, TRAPS};
 
 const INTEGER_8: &str = "-fdefault-integer-8";
 const REAL_8: &str = "-fdefault-real-8";
 const SUPPORT: &str = "tests/fortran/module/support.f90";
 
-fn module_checks() -> Build {
+fn module_checks(module: &str) -> Build {
+    let ranks = if module == MODULE { "any_rank" } else { "seven_ranks" };
     Build::new([
-        MODULE,
+        module,
         SUPPORT,
+        &format!("tests/fortran/module/{ranks}.f90"),
         "tests/fortran/module/arrays.f90",
         "tests/fortran/module/options.f90",
         "tests/fortran/module/lifetime.f90",
@@ -43,15 +49,70 @@ fn module_passes_at_scale(program: &Program) {
 
 #[test]
 fn module_under_traps_and_valgrind() {
-    let program = module_checks().flags([TRAPS, "-fstack-arrays"]).compile();
+    let program = module_checks(MODULE).flags([TRAPS, "-fstack-arrays"]).compile();
     module_passes_at_scale(&program);
     passes(program.run().args(["all"]).valgrind());
 }
 
 #[test]
+fn module_2003_under_traps_and_valgrind() {
+    let program = module_checks(MODULE_2003).flags(["-O1", TRAPS]).compile();
+    module_passes_at_scale(&program);
+    passes(program.run().args(["all"]).valgrind());
+}
+
+#[test]
+fn both_modules_under_the_flags_of_old_codes() {
+    const PROMOTIONS: [&str; 2] = ["-freal-4-real-8", "-finteger-4-integer-8"];
+    let [reals, integers] = PROMOTIONS;
+    for (module, standard) in [(MODULE, "-std=f2018"), (MODULE_2003, "-std=f2003")] {
+        for flags in [&["-fno-automatic"][..], &[reals], &[integers], &PROMOTIONS, &[REAL_8]] {
+            let build = Build::new([module, "tests/fortran/default_kinds.f90"]);
+            passes(build.flags(["-O0", standard, TRAPS]).flags(flags).compile().run());
+        }
+    }
+}
+
+/// Compiles `module` alone to `module.o` in `folder`.
+fn compile_alone(module: &str, flag: &str, folder: &TempDir) -> Output {
+    let mut gfortran = Command::new("gfortran");
+    gfortran.current_dir(folder).args(["-c", flag, "-o", "module.o"]);
+    Output::of(gfortran.arg(root().join(module)))
+}
+
+#[test]
+fn no_variable_of_a_module_is_static_under_no_automatic() {
+    for module in [MODULE, MODULE_2003] {
+        let folder = TempDir::new().unwrap();
+        compile_alone(module, "-fno-automatic", &folder).success();
+        let nm = Output::of(Command::new("nm").arg(folder.path().join("module.o"))).success();
+        let is_static = |line: &&str| line.contains(" b ") || line.contains(" d ");
+        assert!(nm.stdout.contains(" T __vextrap_MOD_"), "{nm:#?}");
+        assert_eq!(Vec::from_iter(nm.stdout.lines().filter(is_static)), [""; 0], "{module}");
+    }
+}
+
+#[test]
+fn a_flag_that_leaves_no_double_is_named_by_the_compiler() {
+    for flag in ["-freal-8-real-4", "-freal-8-real-16"] {
+        let output = compile_alone(MODULE, flag, &TempDir::new().unwrap());
+        assert!(output.code != Some(0) && output.stderr.contains("No -freal-8-"), "{output:#?}");
+    }
+}
+
+#[test]
+fn threads_work_alone_or_are_refused() {
+    for module in [MODULE, MODULE_2003] {
+        let build = Build::new([module, SUPPORT, "tests/fortran/openmp.f90"]);
+        let program = build.flags(["-O0", "-fopenmp"]).compile();
+        passes(program.run().env("OMP_WAIT_POLICY", "passive"));
+    }
+}
+
+#[test]
 fn module_with_other_default_kinds() {
     for flags in [&[INTEGER_8][..], &[REAL_8], &[INTEGER_8, REAL_8]] {
-        let build = module_checks().flags(["-O0", "-fcheck=bounds,pointer", TRAPS]);
+        let build = module_checks(MODULE).flags(["-O0", "-fcheck=bounds,pointer", TRAPS]);
         passes(build.flags(flags).compile().run().args(["all"]));
     }
 }
@@ -68,15 +129,33 @@ fn fortran_77_with_all_default_kinds() {
     }
 }
 
+/// The first of these names for a compiler that is installed. The last is its Debian package.
+fn optional(names: &[&'static str]) -> Option<&'static str> {
+    let found = names.iter().copied().find(|name| installed(name));
+    if let (None, Some(package)) = (found, names.last()) {
+        // The test runner hides what `eprintln!` prints.
+        let notice = format!("skipped: the Debian package {package} is not installed\n");
+        std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+    }
+    found
+}
+
+#[test]
+fn both_modules_with_gfortran_11() {
+    let Some(gfortran) = optional(&["gfortran-11"]) else { return };
+    for module in [MODULE, MODULE_2003] {
+        module_passes_at_scale(&module_checks(module).compiler(gfortran).flags(["-O0"]).compile());
+    }
+}
+
 #[test]
 fn both_interfaces_with_flang() {
-    let Some(flang) = ["flang-new-19", "flang-19"].into_iter().find(|name| installed(name)) else {
-        // The test runner hides what `eprintln!` prints.
-        let notice = b"skipped: flang 19 is not installed (Debian package flang-19)\n";
-        return std::io::Write::write_all(&mut std::io::stderr(), notice).unwrap();
-    };
+    let Some(flang) = optional(&["flang-new-19", "flang-19"]) else { return };
     let flags = ["-O0", "-mmlir", "-allow-assumed-rank"];
-    module_passes_at_scale(&module_checks().compiler(flang).flags(flags).compile());
+    module_passes_at_scale(&module_checks(MODULE).compiler(flang).flags(flags).compile());
+    // flang warns at c_f_pointer to a type that is not bind(c), which is legal.
+    let module_2003 = module_checks(MODULE_2003).compiler(flang).flags(["-O0", "-w"]);
+    module_passes_at_scale(&module_2003.compile());
     // flang warns when two calls in one file pass arrays of different shapes, which is legal.
     let legacy = legacy_checks().compiler(flang).flags(["-O0", "-w"]);
     passes(legacy.compile().run());

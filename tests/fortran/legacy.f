@@ -10,6 +10,7 @@ C     gfortran compares their arguments.
       CALL RESUME
       CALL MISUSE
       CALL TYPES
+      CALL REENTR
       WRITE (*,'(A)') 'passed'
       STOP
       END
@@ -313,6 +314,44 @@ C     first four bytes are set.
       CALL VEXTRAP_F77_SHAPE(STALE, 1, 1,1,1, 1,1, IERR)
       CALL CHECK(TRANSFER(IERR, 0_4) .EQ. VEXTRAP_ERR_NULL, 'garbage')
       CALL VEXTRAP_F77_DESTROY(STALE)
+      END
+C
+C     A sum that calls its own handle, and then destroys it.
+      SUBROUTINE MEDDLE(VALUES, N, COMM, IERR)
+      IMPLICIT NONE
+      INCLUDE 'vextrap.inc'
+      INTEGER N, COMM, IERR
+      REAL*8 VALUES(N)
+      INTEGER*8 ACC
+      COMMON /OWN/ ACC
+      IF (ACC .NE. 0) THEN
+         CALL VEXTRAP_F77_SHAPE(ACC, 1, 1,1,1, 1,1, IERR)
+         CALL REFUSE(ACC, IERR, VEXTRAP_ERR_STATE, 'in use')
+         CALL VEXTRAP_F77_DESTROY(ACC)
+      END IF
+      VALUES = REAL(COMM, 8)*VALUES
+      IERR = 0
+      END
+C
+C     The step in progress ends as usual, and then frees the memory.
+      SUBROUTINE REENTR
+      IMPLICIT NONE
+      INCLUDE 'vextrap.inc'
+      INTEGER*8 ACC, COPY
+      COMMON /OWN/ ACC
+      INTEGER IERR
+      REAL X(6)
+      EXTERNAL MEDDLE
+      X = 0
+      CALL CREATE(ACC, 0, 6, VEXTRAP_MPE, 0, IERR)
+      CALL RUN(ACC, X, 6, 2)
+      COPY = ACC
+      CALL VEXTRAP_F77_SET_REDUCE(COPY, MEDDLE, 1, IERR)
+      CALL VEXTRAP_F77_STEP(COPY, X, IERR)
+      CALL CHECK(IERR .EQ. 0 .AND. ACC .EQ. 0, 'DESTROY in a callback')
+      CALL VEXTRAP_F77_STEP(COPY, X, IERR)
+      CALL CHECK(IAND(IERR, 255) .EQ. IAND(VEXTRAP_ERR_NULL, 255),
+     &           'the handle is gone after that step')
       END
 C
 C     The step is passed as an argument, which hides from gfortran that

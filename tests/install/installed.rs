@@ -65,6 +65,7 @@ fn a_staged_installation_holds_these_files_and_names_the_real_prefix() {
     let found = run(command("find", &prefix).args(["!", "-type", "d", "-printf", "%P\\n"]));
     let expected = [
         "include/vextrap.f90",
+        "include/vextrap_f03.f90",
         "include/vextrap.h",
         "include/vextrap.inc",
         "include/vextrap_mpi.f90",

@@ -9,7 +9,7 @@ use std::ptr::null_mut;
 
 use super::arguments::{Integer, Local, Text, Width};
 use super::table::Table;
-use crate::error::{Error, error};
+use crate::error::{Error, Line, error};
 use crate::ffi::barrier::boxed;
 use crate::ffi::constants::*;
 use crate::ffi::handle::{self, vextrap_create, vextrap_destroy, vextrap_message, vextrap_t};
@@ -20,7 +20,26 @@ use crate::kernel::Descriptor;
 /// The most arrays that one step takes.
 const MAX_ARRAYS: usize = 8;
 
-static CONTEXTS: Table = Table::new();
+static CONTEXTS: Table<Registered> = Table::new();
+
+#[derive(Clone, Copy)]
+struct Registered {
+    context: *mut Context,
+    /// Known without the context, for a call that finds it busy.
+    width: Width,
+}
+
+// SAFETY: the table lets one call at a time follow the pointer, and a context has no thread's data.
+unsafe impl Send for Registered {}
+
+impl Registered {
+    /// # Safety
+    /// The table has given it up.
+    unsafe fn free(self) {
+        // SAFETY: `create` made this box, and the table gives it up once, when no call has it.
+        drop(unsafe { Box::from_raw(self.context) });
+    }
+}
 
 /// `SUBROUTINE SUM(VALUES, N, COMM, IERR)`.
 pub(super) type Sum = unsafe extern "C" fn(*mut f64, Integer, Integer, Integer);
@@ -69,35 +88,53 @@ impl Context {
             sum: Cell::new(None),
         });
         let place = Box::into_raw(context.map_err(|error| handle::refuse(None, &error))?);
-        CONTEXTS.insert(place.cast()).ok_or_else(|| {
+        CONTEXTS.insert(Registered { context: place, width }).ok_or_else(|| {
             // SAFETY: it came from a box above, and the table did not keep it.
             drop(unsafe { Box::from_raw(place) });
             handle::refuse(None, &error!(Memory, "no memory for a Fortran 77 handle"))
         })
     }
 
+    /// Ends `id` at once. If a call has its context, as when this is a callback, that call frees it.
     pub(super) fn destroy(id: i64) {
-        let context = CONTEXTS.remove(id).cast::<Self>();
-        if !context.is_null() {
-            // SAFETY: `create` made this box, and the table gives it up once.
-            drop(unsafe { Box::from_raw(context) });
+        if let Some(ended) = CONTEXTS.remove_if(id, |_| true) {
+            // SAFETY: the table has just given it up.
+            unsafe { ended.free() }
         }
     }
 
     /// Runs `body` on the context of `id`, and stores its status in `ierr`.
     pub(super) fn run(id: i64, ierr: Integer, body: impl FnOnce(&Self) -> c_int) {
-        // SAFETY: the table holds only live contexts, and one thread at a time uses a handle.
-        match unsafe { CONTEXTS.find(id).cast::<Self>().as_ref() } {
-            Some(context) => ierr.set(context.width, body(context).into()),
+        let (width, status) = match CONTEXTS.with(id, |entry| (entry.object, entry.enter())) {
+            Some((Registered { context, width }, true)) => {
+                // SAFETY: until it is left, the table keeps the context alive and others out.
+                let context = unsafe { &*context };
+                let status = body(context);
+                if status < 0 {
+                    // SAFETY: the handle is live, and its message is a C string that only a call
+                    // on this context changes.
+                    remember(id, unsafe { CStr::from_ptr(vextrap_message(context.acc)) });
+                }
+                if let Some(ended) = CONTEXTS.leave(id) {
+                    // SAFETY: the table has just given it up.
+                    unsafe { ended.free() }
+                }
+                (width, status)
+            }
+            Some((Registered { width, .. }, false)) => {
+                remember(id, handle::IN_USE);
+                (width, VEXTRAP_ERR_STATE)
+            }
             None => {
                 let error = error!(
                     Null,
                     "the handle {id} is unknown: it was never created, was destroyed, or lacks a SAVE"
                 );
                 // The width is unknown too, and four bytes are safe to write.
-                ierr.set(Width::Four, handle::refuse(None, &error).into())
+                (Width::Four, handle::refuse(None, &error))
             }
         };
+        ierr.set(width, status.into());
     }
 
     /// Keeps the message of an error that this layer found, and returns its status.
@@ -111,11 +148,11 @@ impl Context {
     /// # Safety
     /// `length` is the hidden argument that belongs to `text`.
     pub(super) unsafe fn message(id: i64, text: Text, length: usize) {
-        // SAFETY: the table holds only live contexts, a message is a C string for a live and for a
-        // null handle, and the caller vouches for the text.
+        let own = CONTEXTS.with(id, |entry| entry.message);
+        // SAFETY: a message is a C string, and the caller vouches for the text.
         unsafe {
-            let acc = CONTEXTS.find(id).cast::<Self>().as_ref().map_or(null_mut(), |s| s.acc);
-            text.write(length, CStr::from_ptr(vextrap_message(acc)).to_bytes());
+            let message = own.as_ref().map_or_else(|| vextrap_message(null_mut()), Line::as_ptr);
+            text.write(length, CStr::from_ptr(message).to_bytes());
         }
     }
 
@@ -187,6 +224,11 @@ impl Context {
         // SAFETY: the context is boxed and outlives its C handle, so `user` stays valid.
         unsafe { vextrap_set_reduce(self.acc, Some(call_sum), user) }
     }
+}
+
+fn remember(id: i64, message: &CStr) {
+    let message = Line::new(format_args!("{}", message.to_str().unwrap_or_default()));
+    CONTEXTS.with(id, |entry| entry.message = message);
 }
 
 unsafe extern "C" fn call_sum(values: *mut f64, count: c_int, user: *mut c_void) -> c_int {

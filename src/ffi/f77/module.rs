@@ -1,25 +1,167 @@
-//! The ids that `include/vextrap.f90` keeps in its accelerators. The module owns the objects.
+//! The tickets that the Fortran modules keep in their accelerators. The modules own the objects;
+//! this decides which variable may use one, and which one frees it.
 
-use std::ffi::c_void;
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::table::Table;
+use crate::error::Line;
+use crate::ffi::constants::{VEXTRAP_ERR_NULL, VEXTRAP_ERR_STATE, VEXTRAP_OK};
+use crate::ffi::handle::IN_USE;
 
-static STATES: Table = Table::new();
+static STATES: Table<State> = Table::new();
 
-/// A new id for `state`; 0 if memory has run out.
-#[unsafe(no_mangle)]
-extern "C" fn vextrap_fortran_register(state: *mut c_void) -> i64 {
-    STATES.insert(state).unwrap_or(0)
+const OVERTAKEN: &str = "another thread has used a copy of this accelerator, such as OpenMP's \
+                         firstprivate makes: call init in each thread";
+
+/// All that a Fortran variable holds. A copy that bypasses the assignment has the same bits.
+#[repr(C)]
+struct Ticket {
+    id: i64,
+    /// The number of changes that this variable has seen.
+    turn: i64,
 }
 
-/// What was registered as `id`; null once it is forgotten.
+struct State {
+    object: *mut c_void,
+    /// The address of the ticket whose finaliser frees the object.
+    owner: usize,
+    /// The number of changes, and the thread that made the last.
+    turn: i64,
+    thread: u64,
+}
+
+// SAFETY: the address is stored and returned, and never followed.
+unsafe impl Send for State {}
+
+// What a call does with the accelerator, as the modules number it. 0 only reads.
+const CHANGES: c_int = 1;
+const CLAIMS: c_int = 2;
+
+/// A number that no other thread has had.
+fn this_thread() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    thread_local!(static NUMBER: u64 = NEXT.fetch_add(1, Ordering::Relaxed));
+    NUMBER.with(|number| *number)
+}
+
+fn object(state: Option<State>) -> *mut c_void {
+    state.map_or(null_mut(), |state| state.object)
+}
+
+/// A new id for `object`, at turn 0 and with no owner; 0 if memory has run out.
+#[unsafe(no_mangle)]
+extern "C" fn vextrap_fortran_register(object: *mut c_void) -> i64 {
+    STATES.insert(State { object, owner: 0, turn: 0, thread: this_thread() }).unwrap_or(0)
+}
+
+/// Starts a call and gives it the object, or returns an error. Copies of one ticket may take turns
+/// on one thread. On two threads, they were surely meant to be two accelerators.
+///
+/// # Safety
+/// `ticket` is readable, and writable unless the call only reads. `object` is writable.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn vextrap_fortran_enter(
+    ticket: *mut Ticket,
+    purpose: c_int,
+    object: *mut *mut c_void,
+) -> c_int {
+    // SAFETY: the caller's promise.
+    let id = unsafe { (*ticket).id };
+    let status = STATES.with(id, |entry| {
+        // SAFETY: the caller's promise; threads that share a ticket touch its turn under this lock.
+        let is_behind = unsafe { (*ticket).turn } != entry.object.turn;
+        let is_overtaken = is_behind && entry.object.thread != this_thread();
+        if is_overtaken || !entry.enter() {
+            let cause = if is_overtaken { OVERTAKEN } else { IN_USE.to_str().unwrap_or_default() };
+            entry.message = Line::new(format_args!("{cause}"));
+            return VEXTRAP_ERR_STATE;
+        }
+        let state = &mut entry.object;
+        if purpose >= CHANGES {
+            (state.turn, state.thread) = (state.turn.wrapping_add(1), this_thread());
+            // SAFETY: as above.
+            unsafe { (*ticket).turn = state.turn };
+        }
+        if purpose == CLAIMS {
+            state.owner = ticket.addr();
+        }
+        // SAFETY: the caller's promise.
+        unsafe { object.write(state.object) };
+        VEXTRAP_OK
+    });
+    status.unwrap_or(VEXTRAP_ERR_NULL)
+}
+
+/// Ends a call. Returns the object if it was retired meanwhile and must now be freed, else null.
+#[unsafe(no_mangle)]
+extern "C" fn vextrap_fortran_leave(id: i64) -> *mut c_void {
+    object(STATES.leave(id))
+}
+
+/// Ends the ticket's id for every copy; with `if_owner`, only if this ticket is the owner. Returns
+/// the object if it must now be freed, else null.
+///
+/// # Safety
+/// `ticket` is readable.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn vextrap_fortran_retire(ticket: *const Ticket, if_owner: c_int) -> *mut c_void {
+    // SAFETY: the caller's promise.
+    let id = unsafe { (*ticket).id };
+    object(STATES.remove_if(id, |state| if_owner == 0 || state.owner == ticket.addr()))
+}
+
+/// Keeps the text of an error.
+///
+/// # Safety
+/// `text` is a C string.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn vextrap_fortran_remember(id: i64, text: *const c_char) {
+    // SAFETY: the caller's promise.
+    let text = unsafe { CStr::from_ptr(text) }.to_str().unwrap_or_default();
+    STATES.with(id, |entry| entry.message = Line::new(format_args!("{text}")));
+}
+
+/// Copies what fits of the last error, with no terminator. Returns its length, or -1 for a dead id.
+///
+/// # Safety
+/// `text` has room for `capacity` bytes.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn vextrap_fortran_recall(id: i64, text: *mut u8, capacity: usize) -> i64 {
+    let length = STATES.with(id, |entry| {
+        let message = entry.message.as_str();
+        let length = message.len().min(capacity);
+        // SAFETY: the caller's promise, and the table's memory is not the caller's.
+        unsafe { text.copy_from_nonoverlapping(message.as_ptr(), length) };
+        length as i64
+    });
+    length.unwrap_or(-1)
+}
+
+/// Calls `procedure`. Fortran 2003 lets an elemental subroutine call only what is declared pure,
+/// and its module declares this so, to free and to assign whole arrays of accelerators.
+///
+/// # Safety
+/// `procedure` takes these two arguments.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn vextrap_fortran_relay(
+    procedure: unsafe extern "C" fn(*mut Ticket, *const Ticket),
+    ticket: *mut Ticket,
+    other: *const Ticket,
+) {
+    // SAFETY: the caller's promise.
+    unsafe { procedure(ticket, other) }
+}
+
+/// What was registered as `id`, or null. Programs that hold an earlier module call this.
 #[unsafe(no_mangle)]
 extern "C" fn vextrap_fortran_find(id: i64) -> *mut c_void {
-    STATES.find(id)
+    STATES.with(id, |entry| entry.object.object).unwrap_or(null_mut())
 }
 
-/// Ends `id` for every copy that holds it.
+/// Ends `id` for every copy. Programs that hold an earlier module call this.
 #[unsafe(no_mangle)]
 extern "C" fn vextrap_fortran_forget(id: i64) {
-    STATES.remove(id);
+    STATES.remove_if(id, |_| true);
 }

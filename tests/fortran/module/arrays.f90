@@ -1,11 +1,11 @@
-!> Kinds, ranks, sections and several arrays.
+!> Kinds, sections and several arrays, as both modules take them.
 module arrays
   use, intrinsic :: iso_c_binding, only: c_double, c_int, c_int64_t, c_ptr
   use, intrinsic :: iso_fortran_env, only: int64
   use support, only: advance, check, check_error, dp, limit, rates, same, sp, sweep
   use vextrap, only: vextrap_accelerator, VEXTRAP_ANDERSON, VEXTRAP_DOUBLE, VEXTRAP_ERR_LENGTH, &
-    VEXTRAP_ERR_NOT_FINITE, VEXTRAP_ERR_SCALAR, VEXTRAP_EXTRAPOLATED, VEXTRAP_MPE, VEXTRAP_OK, &
-    VEXTRAP_RESIDUAL, VEXTRAP_RRE, VEXTRAP_SVD_MPE
+    VEXTRAP_ERR_NOT_FINITE, VEXTRAP_ERR_SCALAR, VEXTRAP_EXTRAPOLATED, VEXTRAP_MPE, &
+    VEXTRAP_SVD_MPE, vextrap_array, vextrap_array_t
   implicit none
   private
   public :: check_arrays, check_large_section
@@ -17,13 +17,9 @@ contains
     do method = VEXTRAP_SVD_MPE, VEXTRAP_ANDERSON
       call same_as_c(method)
       call four_kinds(method)
-      call eight_sections(method)
+      call long_list(method)
     end do
-    call every_rank_s()
-    call every_rank_d()
-    call every_rank_c()
-    call every_rank_z()
-    call empty_arrays()
+    call bad_lists()
     call bad_arrays()
   end subroutine
 
@@ -102,114 +98,76 @@ contains
     call check(maxval(abs(z / limit(4) - B)) < 1e-9_dp, 'complex(dp) converges')
   end subroutine
 
-  !> Eight awkward arrays give the bits of one packed vector, and what lies between is untouched.
-  subroutine eight_sections(method)
+  !> A list of 42 arrays of mixed rank, one left unset, gives the bits of one packed vector.
+  subroutine long_list(method)
     integer, intent(in) :: method
-    real(dp), parameter :: GAP = -7
-    type :: cell
-      real(dp) :: density = GAP, other = GAP
-      integer :: tag = 5
-    end type
     type(vextrap_accelerator) :: acc, twin
-    real(dp) :: t, u(6, 20), v(-3:9), w(4, 5, 6), none(3), x(120)
-    real(dp), allocatable :: p(:, :)
-    real(dp), target :: grid(9, 4)
-    real(dp), pointer :: row(:)
-    type(cell) :: cells(7)
+    real(dp), target :: t, u(6, 5), columns(3, 39)
+    real(dp) :: x(99), s(99)
+    type(vextrap_array_t) :: list(42)
     integer :: i, stat, twin_stat, overwritten
 
-    allocate (p(0:2, -1:1))
-    row(-5:) => grid(3, :)
-    u = GAP
-    v = GAP
-    w = GAP
-    grid = GAP
-    none = GAP
+    list(1) = vextrap_array(t)
+    list(3) = vextrap_array(u(4:1:-1, :))
+    do i = 1, 39
+      list(3 + i) = vextrap_array(columns(::2, i))
+    end do
+    u = -7
+    columns = -7
     x = 0
     overwritten = 0
-    call acc%init(t, u(1:4, 1:17), v(9:-3:-2), w(4:1:-3, 2:5, 6:1:-2), none(3:2), p, row, &
-      cells%density, method=method, order=5)
+    call acc%init(list, method=method, order=5)
     call twin%init(x, method=method, order=5)
-    do i = 1, 40
-      t = x(1)
-      u(1:4, 1:17) = reshape(x(2:69), [4, 17])
-      v(9:-3:-2) = x(70:76)
-      w(4:1:-3, 2:5, 6:1:-2) = reshape(x(77:100), [2, 4, 3])
-      p(:, :) = reshape(x(101:109), [3, 3])
-      row = x(110:113)
-      cells%density = x(114:120)
-      call acc%step(t, u(1:4, 1:17), v(9:-3:-2), w(4:1:-3, 2:5, 6:1:-2), none(3:2), p, row, &
-        cells%density, stat=stat)
+    do i = 1, 30
+      call scatter()
+      call acc%step(list, stat=stat)
       call twin%step(x, stat=twin_stat)
-      call check(stat == twin_stat, 'sections give the packed status')
-      call check(same(x, [t, u(1:4, 1:17), v(9:-3:-2), w(4:1:-3, 2:5, 6:1:-2), p, row, &
-        cells%density]), 'sections give the packed bits')
+      if (stat == VEXTRAP_EXTRAPOLATED .and. overwritten == 1) then
+        call acc%reject(list, stat=stat)
+        call twin%reject(x, stat=twin_stat)
+      end if
+      call check(stat == twin_stat, 'a list gives the packed status')
+      call check(same(x, [t, u(4:1:-1, :), columns(::2, :)]), 'a list gives the packed bits')
       if (stat > 0) overwritten = overwritten + 1
       x = sweep(x)
     end do
-    call check(overwritten >= 5, 'sections were overwritten')
-    call check(all(abs([v(-2::2), w(2:3, :, :), w(:, 1, :), w(:, :, 1::2), none, grid(:2, :), &
-      grid(4:, :), cells%other, u(5:, :), u(:, 18:)] - GAP) <= 0), 'gaps are untouched')
-    call check(all(cells%tag == 5), 'other components are untouched')
+    call check(overwritten >= 3, 'a list was overwritten')
+    call check(all(abs([u(5:, :), columns(2, :)] + 7) <= 0), 'the gaps of a list are untouched')
+
+    call acc%reset()
+    call twin%reset()
+    do i = 1, 4
+      call scatter()
+      call acc%push(list)
+      call twin%push(x)
+      x = sweep(x)
+    end do
+    call acc%extrapolate(list)
+    call twin%extrapolate(s)
+    call check(same(s, [t, u(4:1:-1, :), columns(::2, :)]), 'the extrapolate of a list')
+  contains
+    subroutine scatter()
+      t = x(1)
+      u(4:1:-1, :) = reshape(x(2:21), [4, 5])
+      columns(::2, :) = reshape(x(22:), [2, 39])
+    end subroutine
   end subroutine
 
-  subroutine every_rank_s()
-    real(sp), allocatable :: a(:, :, :, :, :, :, :, :, :, :, :, :, :, :, :), zero(:)
-    include 'every_rank.inc'
-  end subroutine
-
-  subroutine every_rank_d()
-    real(dp), allocatable :: a(:, :, :, :, :, :, :, :, :, :, :, :, :, :, :), zero(:)
-    include 'every_rank.inc'
-  end subroutine
-
-  subroutine every_rank_c()
-    complex(sp), allocatable :: a(:, :, :, :, :, :, :, :, :, :, :, :, :, :, :), zero(:)
-    include 'every_rank.inc'
-  end subroutine
-
-  subroutine every_rank_z()
-    complex(dp), allocatable :: a(:, :, :, :, :, :, :, :, :, :, :, :, :, :, :), zero(:)
-    include 'every_rank.inc'
-  end subroutine
-
-  pure function weights(n)
-    integer, intent(in) :: n
-    real(dp) :: weights(n)
-    integer :: i
-    weights = [(real(1 + mod(37 * i, 101), dp), i=1, n)]
-  end function
-
-  subroutine verify(acc, entries)
-    type(vextrap_accelerator), intent(in) :: acc
-    real(dp), intent(in) :: entries(:)
-    real(dp) :: residual
-    call acc%get(VEXTRAP_RESIDUAL, residual)
-    call check(abs(residual / sqrt(sum(weights(size(entries)) * entries**2)) - 1) < 1e-6_dp, &
-      'a section of every rank is read in order')
-  end subroutine
-
-  subroutine empty_arrays()
+  subroutine bad_lists()
     type(vextrap_accelerator) :: acc
-    real(dp), allocatable :: empty(:, :), inverted(:), unallocated(:)
-    real(dp) :: x(3), residual
+    real(dp), target :: x(2)
+    complex(dp), target :: z(2)
+    type(vextrap_array_t) :: unset(2)
     integer :: stat
-
-    allocate (empty(4, 0), inverted(5:1), unallocated(1))
-    deallocate (unallocated)
-    call acc%init(empty)
-    call acc%step(empty, stat=stat)
-    call check(stat == VEXTRAP_OK, 'an iterate with no entries')
-
-    ! An unallocated array keeps its place, so x has the fourth weight.
-    call acc%init(empty, inverted, unallocated, x, method=VEXTRAP_RRE)
-    call acc%set_array_weights([1.0_dp, 1.0_dp, 1.0_dp, 3.0_dp])
     x = 0
-    call acc%step(empty, inverted, unallocated, x)
-    x = 1
-    call acc%step(empty, inverted, unallocated, x)
-    call acc%get(VEXTRAP_RESIDUAL, residual)
-    call check(abs(residual - 3) < 1e-14_dp, 'empty arrays beside a full one')
+    z = 0
+    call acc%init(unset, stat=stat)
+    call check_error(acc, stat, VEXTRAP_ERR_LENGTH, 'no array')
+    call acc%init([vextrap_array(x), vextrap_array(z)], stat=stat)
+    call check_error(acc, stat, VEXTRAP_ERR_SCALAR, 'differ')
+    call acc%init(x, x)
+    call acc%step([vextrap_array(x), vextrap_array(z)], stat=stat)
+    call check_error(acc, stat, VEXTRAP_ERR_SCALAR, 'array 2 of 2')
   end subroutine
 
   subroutine bad_arrays()
@@ -221,7 +179,6 @@ contains
     x = 0
     single = 0
     y = 0
-    call assumed_size(x, y)
     call acc%init(x, method=VEXTRAP_MPE)
     call acc%step(x(:5), stat=stat)
     call check_error(acc, stat, VEXTRAP_ERR_LENGTH, '5')
@@ -235,28 +192,6 @@ contains
     call check_error(acc, stat, VEXTRAP_ERR_NOT_FINITE, '3')
     call advance(acc, x, 40)
     call check(maxval(abs(x - limit(6))) < 1e-7_dp, 'the loop goes on after errors')
-  end subroutine
-
-  !> gfortran refuses these arrays at compile time unless they pass through an assumed rank.
-  subroutine assumed_size(x, y)
-    real(dp), intent(inout) :: x(*), y(2, *)
-    call any_rank(x, y(:, :3))
-    call any_rank(y, x(:6))
-  end subroutine
-
-  subroutine any_rank(unsized, section)
-    real(dp), intent(inout) :: unsized(..), section(..)
-    type(vextrap_accelerator) :: acc
-    integer :: stat
-    call acc%init(unsized, stat=stat)
-    call check_error(acc, stat, VEXTRAP_ERR_LENGTH, 'assumed-size')
-    call acc%init(section)
-    call acc%step(unsized, stat=stat)
-    call check_error(acc, stat, VEXTRAP_ERR_LENGTH, 'assumed-size')
-    call acc%step(section, unsized, stat=stat)
-    call check_error(acc, stat, VEXTRAP_ERR_LENGTH, 'assumed-size')
-    call acc%step(section, stat=stat)
-    call check(stat == VEXTRAP_OK, 'a section of an assumed-size array')
   end subroutine
 
   !> A copy of this section would need 80 MB, on the stack or on the heap.

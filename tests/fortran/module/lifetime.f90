@@ -4,7 +4,7 @@ module lifetime
   use support, only: advance, check, check_error, dp, same
   use vextrap, only: vextrap_accelerator, VEXTRAP_ANDERSON, VEXTRAP_ERR_CALLBACK, &
     VEXTRAP_ERR_CHECKPOINT, VEXTRAP_ERR_IO, VEXTRAP_ERR_NULL, VEXTRAP_OK, VEXTRAP_STEPS, &
-    VEXTRAP_SVD_MPE, VEXTRAP_WARMUP
+    VEXTRAP_SVD_MPE, VEXTRAP_WARMUP, VEXTRAP_ERR_STATE
   implicit none
   private
   public :: check_lifetime, check_memory_is_returned
@@ -13,6 +13,9 @@ module lifetime
 
   !> The iterate after 7 evaluations, in the middle of a cycle, and after 20 more.
   real(dp) :: middle(N), last(N)
+
+  !> The accelerator that its own callback calls.
+  type(vextrap_accelerator) :: meddled
 
   type :: solver
     integer :: tag = 0
@@ -38,6 +41,8 @@ contains
     call copies_outlive_their_routine()
     call allocatable_components()
     call sourced_allocation()
+    call aliases_take_turns()
+    call calls_from_a_callback()
   end subroutine
 
   subroutine scaled(v, mv, stat)
@@ -255,6 +260,55 @@ contains
     call check_error(alias, stat, VEXTRAP_ERR_NULL, 'freed')
     deallocate (alias)
     call goes_on(successor, 'the successor')
+  end subroutine
+
+  !> On one thread, two variables may name one accelerator.
+  subroutine aliases_take_turns()
+    type(vextrap_accelerator) :: original
+    type(vextrap_accelerator), allocatable :: alias
+    real(dp) :: x(N)
+    integer :: i
+    call prepare(original, VEXTRAP_SVD_MPE)
+    allocate (alias, source=original)
+    x = middle
+    do i = 1, 10
+      call advance(alias, x, 1)
+      call advance(original, x, 1)
+    end do
+    call check(same(x, last), 'aliases that take turns go on with the same bits')
+  end subroutine
+
+  subroutine meddle(v, mv, stat)
+    real(dp), intent(in) :: v(:)
+    real(dp), intent(out) :: mv(:)
+    integer, intent(out) :: stat
+    type(vextrap_accelerator) :: copy
+    call meddled%set_inner_product_d(stat=stat)
+    if (stat /= VEXTRAP_ERR_NULL) then
+      call check_error(meddled, stat, VEXTRAP_ERR_STATE, 'in use')
+      copy = meddled
+      call copy%reset(stat=stat)
+      call check_error(copy, stat, VEXTRAP_ERR_NULL, 'failed: the handle is in use')
+      call copy%free()
+    end if
+    call meddled%free()
+    mv = v
+    stat = 0
+  end subroutine
+
+  !> Other calls are refused. free takes effect when the step returns.
+  subroutine calls_from_a_callback()
+    real(dp) :: x(N)
+    integer :: stat
+    call prepare(meddled, VEXTRAP_ANDERSON)
+    x = middle
+    call meddled%set_inner_product_d(meddle)
+    stat = VEXTRAP_OK
+    do while (stat >= 0)
+      call meddled%step(x, stat=stat)
+      x = x + 1
+    end do
+    call check_error(meddled, stat, VEXTRAP_ERR_NULL, 'freed')
   end subroutine
 
   !> Makes 60 GB of accelerators, a few at a time. The caller caps the address space.

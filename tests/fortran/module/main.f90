@@ -1,5 +1,6 @@
 !> Runs the checks that its argument names, and prints "passed".
 program main
+  use array_ranks, only: check_ranks
   use arrays, only: check_arrays, check_large_section
   use lifetime, only: check_lifetime, check_memory_is_returned
   use options, only: check_options
@@ -13,6 +14,7 @@ program main
   select case (name)
   case ('all')
     call check_arrays()
+    call check_ranks()
     call check_options()
     call check_lifetime()
   case ('large')

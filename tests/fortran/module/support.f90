@@ -1,10 +1,10 @@
 !> What the checks of the module share: an assertion and a linear map with a known limit.
 module support
   use, intrinsic :: iso_fortran_env, only: real32, real64
-  use vextrap, only: vextrap_accelerator
+  use vextrap, only: vextrap_accelerator, VEXTRAP_RESIDUAL
   implicit none
   private
-  public :: sp, dp, check, check_error, same, rates, sweep, limit, advance
+  public :: sp, dp, check, check_error, same, rates, sweep, limit, advance, weights, verify
 
   integer, parameter :: sp = real32, dp = real64
 
@@ -63,6 +63,22 @@ contains
       call acc%step(x)
       x = sweep(x)
     end do
+  end subroutine
+
+  pure function weights(n)
+    integer, intent(in) :: n
+    real(dp) :: weights(n)
+    integer :: i
+    weights = [(real(1 + mod(37 * i, 101), dp), i=1, n)]
+  end function
+
+  subroutine verify(acc, entries)
+    type(vextrap_accelerator), intent(in) :: acc
+    real(dp), intent(in) :: entries(:)
+    real(dp) :: residual
+    call acc%get(VEXTRAP_RESIDUAL, residual)
+    call check(abs(residual / sqrt(sum(weights(size(entries)) * entries**2)) - 1) < 1e-6_dp, &
+      'a section of every rank is read in order')
   end subroutine
 
 end module support
