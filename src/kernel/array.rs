@@ -1,5 +1,9 @@
 //! The caller's arrays: where the entries of an iterate lie in memory.
 
+/// cbindgen:ignore
+#[path = "overlap.rs"]
+mod overlap;
+
 use std::ffi::{c_int, c_void};
 use std::marker::PhantomData;
 
@@ -13,7 +17,8 @@ pub const VEXTRAP_MAX_RANK: usize = 15;
 /// during the call that it is passed to. `vextrap_array_d` and its siblings fill one in for a
 /// vector or a padded matrix; fill one in by hand for any other strided section.
 ///
-/// No two entries of an iterate may share memory.
+/// No two entries of an iterate may share memory: that gives `VEXTRAP_ERR_LENGTH`. Arrays may
+/// interleave.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct Descriptor {
@@ -185,7 +190,7 @@ impl<'a> Iterate<'a> {
         use_it(unsafe { Iterate::new(&array, false) })
     }
 
-    /// Passes only well-formed arrays of this scalar type and total length.
+    /// Passes only well-formed arrays of this scalar type and total length, which share no memory.
     pub(crate) fn check(self, kind: Kind, length: usize) -> Result<Checked<'a>> {
         let count = self.arrays.len();
         let mut total = 0_usize;
@@ -193,14 +198,21 @@ impl<'a> Iterate<'a> {
             array.check(kind, Name { index, count })?;
             total = total.saturating_add(array.length());
         }
-        if total == length {
-            return Ok(Checked { iterate: self, kind: Some(kind) });
-        }
         let subject = if count == 1 { "x has length" } else { "the arrays have total length" };
-        Err(error!(
+        ensure!(
+            total == length,
             Length,
             "{subject} {total}, but the accelerator was created for length {length}"
-        ))
+        );
+        if let Some((first, second)) = overlap::find(self.arrays, kind.size()) {
+            return Err(error!(
+                Length,
+                "arrays {} and {} of {count} overlap in memory (is one of them passed twice?)",
+                first + 1,
+                second + 1
+            ));
+        }
+        Ok(Checked { iterate: self, kind: Some(kind) })
     }
 }
 

@@ -212,3 +212,25 @@ fn malformed_arrays_are_refused() {
     assert!(unsafe { vextrap_step_arrays(acc.raw, &good, -1) } < OK);
     assert_eq!((acc.int(STEPS), x), (0, [1.0; 12]));
 }
+
+#[test]
+fn arrays_may_interleave_but_not_overlap() {
+    let (acc, mut u) = (Handle::new(DOUBLE, 12, SVD_MPE, 2), [1.0; 16]);
+    let data = u.as_mut_ptr();
+    // SAFETY: making a description reads nothing.
+    let rows = |first| unsafe { vextrap_array_d(data.wrapping_add(first), 2, 3, 4) };
+    let entries: [Entry; 4] = [
+        vextrap_step_arrays,
+        vextrap_push_arrays,
+        vextrap_extrapolate_arrays,
+        vextrap_reject_arrays,
+    ];
+    // SAFETY: the handle is live, and both arrays lie within `u`.
+    let call = |entry: Entry, first| unsafe { entry(acc.raw, [rows(0), rows(first)].as_ptr(), 2) };
+    assert_eq!([2, 2].map(|first| call(vextrap_step_arrays, first)), [OK; 2]);
+    for (entry, first) in entries.into_iter().flat_map(|e| [0, 1, 3, 4].map(|first| (e, first))) {
+        assert_eq!(call(entry, first), ERR_LENGTH, "{first}: {}", acc.message());
+        assert!(acc.message().contains("arrays 1 and 2 of 2 overlap"), "{}", acc.message());
+    }
+    assert_eq!((acc.int(STEPS), u), (2, [1.0; 16]));
+}

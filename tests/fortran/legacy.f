@@ -302,6 +302,9 @@ C
       CALL VEXTRAP_F77_REJECT(ACC, IERR)
       CALL VEXTRAP_F77_STEP(ACC, X, IERR)
       CALL CHECK(IERR .EQ. VEXTRAP_ERR_STATE, 'nothing to reject')
+      CALL VEXTRAP_F77_SHAPE(ACC, 1, 3,1,1, 3,1, IERR)
+      CALL VEXTRAP_F77_STEP2(ACC, X(1), X(3), IERR)
+      CALL REFUSE(ACC, IERR, VEXTRAP_ERR_LENGTH, 'overlap')
 C     An unknown handle does not tell the width of IERR, so only its
 C     first four bytes are set.
       STALE = ACC

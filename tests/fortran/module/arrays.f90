@@ -20,6 +20,7 @@ contains
       call long_list(method)
     end do
     call bad_lists()
+    call overlaps()
     call bad_arrays()
   end subroutine
 
@@ -168,6 +169,20 @@ contains
     call acc%init(x, x)
     call acc%step([vextrap_array(x), vextrap_array(z)], stat=stat)
     call check_error(acc, stat, VEXTRAP_ERR_SCALAR, 'array 2 of 2')
+  end subroutine
+
+  subroutine overlaps()
+    type(vextrap_accelerator) :: acc
+    real(dp) :: u(4, 50)
+    integer :: stat
+    u = 0
+    call acc%init(u)
+    call acc%step(u(1:2, :), u(3:4, :))
+    call acc%step(u(1::2, :), u(4:2:-2, :))
+    call acc%step(u(1:2, :), u(2:3, :), stat=stat)
+    call check_error(acc, stat, VEXTRAP_ERR_LENGTH, 'overlap')
+    call acc%push(u(:, :25), u(:, :25), stat=stat)
+    call check_error(acc, stat, VEXTRAP_ERR_LENGTH, 'overlap')
   end subroutine
 
   subroutine bad_arrays()
