@@ -45,12 +45,18 @@ static const struct environment {
 
 static const struct environment *wanted = environments;
 static unsigned long wanted_control;
+static int wanted_flags;
 
 static void enter(const struct environment *environment)
 {
     wanted = environment;
     CHECK(fesetenv(FE_DFL_ENV) == 0 && fesetround(wanted->rounding) == 0);
     CHECK(feraiseexcept(wanted->raised) == 0);
+    /* C lets overflow and underflow raise inexact too, and on ARM they do. */
+    wanted_flags = fetestexcept(FE_ALL_EXCEPT);
+    CHECK(wanted_flags == wanted->raised ||
+          (wanted->raised & (FE_OVERFLOW | FE_UNDERFLOW) &&
+           wanted_flags == (wanted->raised | FE_INEXACT)));
     feenableexcept(wanted->traps); /* Most ARM processors cannot trap. */
     if (wanted->flush)
         set_control(control() | FLUSH_TO_ZERO);
@@ -60,7 +66,7 @@ static void enter(const struct environment *environment)
 static int as_found(void)
 {
     return control() == wanted_control && fegetround() == wanted->rounding &&
-           fetestexcept(FE_ALL_EXCEPT) == wanted->raised &&
+           fetestexcept(FE_ALL_EXCEPT) == wanted_flags &&
            (fegetexcept() == wanted->traps || fegetexcept() == 0);
 }
 
