@@ -7,6 +7,12 @@ use std::path::{Path, PathBuf};
 use crate::accelerator::Engine;
 use crate::error::{Error, Result, ensure, error};
 
+/// As on Linux.
+const MOST_LINKS: usize = 40;
+
+/// A name may have 255 bytes in all, or 143 on some encrypted file systems.
+const DRAFT_STEM_BYTES: usize = 100;
+
 pub(crate) fn save_writer(engine: &Engine, to: &mut dyn Write) -> Result<()> {
     let failed = |cause| error!(Io, "cannot write the checkpoint: {cause}");
     super::save(engine, &mut |bytes| to.write_all(bytes).map_err(failed))?;
@@ -44,18 +50,37 @@ pub(crate) fn load_file(engine: &mut Engine, path: &Path) -> Result<()> {
 
 /// Writes a new file beside the old one, and renames it over that once it is on the disk.
 pub(crate) fn save_file(engine: &Engine, path: &Path) -> Result<()> {
-    // Following a link keeps the link, and keeps the rename on one file system.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    require_regular(&target)
-        .and_then(|()| replace(engine, &target))
-        .map_err(|error| naming(path, error))
+    let saved = follow_links(path).and_then(|target| {
+        require_regular(&target)?;
+        replace(engine, &target)
+    });
+    saved.map_err(|error| naming(path, error))
+}
+
+/// Where `path` leads, whether or not a file is there yet. Saving there keeps the link, and keeps
+/// the rename on one file system.
+fn follow_links(path: &Path) -> Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..=MOST_LINKS {
+        let Ok(next) = fs::read_link(&path) else { return Ok(path) };
+        // A relative link starts from its own folder.
+        path.pop();
+        path.push(next);
+    }
+    Err(error!(Io, "the path leads through more than {MOST_LINKS} symbolic links"))
 }
 
 fn replace(engine: &Engine, target: &Path) -> Result<()> {
     let failed = |cause| error!(Io, "cannot write the checkpoint: {cause}");
+    let old = fs::metadata(target).ok();
+    if let Some(old) = &old {
+        // A rename asks only the folder for permission. Root may open anything, hence the first test.
+        ensure!(!old.permissions().readonly(), Io, "cannot write the checkpoint: it is read-only");
+        File::options().write(true).open(target).map_err(failed)?;
+    }
     let (draft, mut file) = create_beside(target).map_err(failed)?;
-    if let Ok(old) = fs::metadata(target) {
-        let _ = file.set_permissions(old.permissions());
+    if let Some(old) = &old {
+        inherit(&file, old);
     }
     let written = save_writer(engine, &mut file)
         .and_then(|()| file.sync_all().and_then(|()| fs::rename(&draft, target)).map_err(failed));
@@ -70,16 +95,36 @@ fn replace(engine: &Engine, target: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Gives the new file the old one's owner, group and permissions, as far as this process may.
+#[cfg(unix)]
+fn inherit(file: &File, old: &fs::Metadata) {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+    let _ = fchown(file, None, Some(old.gid()));
+    let mut mode = old.mode();
+    if !file.metadata().is_ok_and(|new| new.gid() == old.gid()) {
+        // Another group gets no more than everybody had.
+        mode &= !0o070 | (mode << 3);
+    }
+    let _ = file.set_permissions(fs::Permissions::from_mode(mode));
+    let _ = fchown(file, Some(old.uid()), None);
+}
+
+/// A new file takes its folder's permissions.
+#[cfg(not(unix))]
+fn inherit(_: &File, _: &fs::Metadata) {}
+
 fn create_beside(target: &Path) -> io::Result<(PathBuf, File)> {
+    let whole = target.file_name().ok_or(io::ErrorKind::InvalidInput)?.to_string_lossy();
+    let mut cuts = (0..=DRAFT_STEM_BYTES).rev();
+    let stem = cuts.find_map(|cut| whole.get(..cut)).unwrap_or_default();
     let mut attempt = 0;
     loop {
-        let mut name = target.as_os_str().to_owned();
-        name.push(format!(".{}-{attempt}.part", std::process::id()));
+        let name = target.with_file_name(format!("{stem}.{}-{attempt}.part", std::process::id()));
         match File::create_new(&name) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists && attempt < 1000 => {
                 attempt += 1
             }
-            file => return Ok((name.into(), file?)),
+            file => return Ok((name, file?)),
         }
     }
 }

@@ -126,7 +126,7 @@ pub unsafe extern "C" fn vextrap_load_stream(
 }
 
 /// `vextrap_save` to a file. An existing file is replaced only once the new one is whole and on the
-/// disk.
+/// disk, and never if it is read-only. On Windows a path is UTF-8.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_save_file(acc: *const vextrap_t, path: *const c_char) -> c_int {
     let save = |engine: &mut Engine| {
@@ -159,13 +159,23 @@ unsafe fn path_from<'a>(path: *const c_char) -> Result<&'a Path> {
     // SAFETY: it is not NULL, and the caller vouches for the rest.
     let bytes = unsafe { CStr::from_ptr(path) }.to_bytes();
     ensure!(!bytes.is_empty(), Io, "the path is empty");
-    Ok(Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes)))
+    #[cfg(unix)]
+    let name = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes);
+    #[cfg(not(unix))]
+    let name = str::from_utf8(bytes).map_err(|_| error!(Io, "the path is not UTF-8"))?;
+    Ok(Path::new(name))
 }
 
 /// Writing past `ulimit -f` would raise a signal that ends the host.
+#[cfg(unix)]
 fn file_size_limit() -> u64 {
     let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
     // SAFETY: it only writes `limit`, and on failure leaves it as no limit.
     unsafe { libc::getrlimit(libc::RLIMIT_FSIZE, &raw mut limit) };
     limit.rlim_cur as _
+}
+
+#[cfg(not(unix))]
+fn file_size_limit() -> u64 {
+    u64::MAX
 }

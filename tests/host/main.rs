@@ -32,6 +32,11 @@ fn a_failed_write_keeps_the_last_good_checkpoint() {
 }
 
 #[test]
+fn a_save_respects_links_permissions_and_long_names() {
+    assert_eq!(compile("files.c", &[]).run().stdout(), DONE);
+}
+
+#[test]
 fn nothing_is_printed_unless_the_log_is_on() {
     let program = compile("quiet.c", &[]);
     let quiet = program.run().output().success();
