@@ -23,7 +23,7 @@ module vextrap
   private
 
   public :: vextrap_accelerator, vextrap_array, vextrap_array_t, vextrap_status_text
-  public :: vextrap_version
+  public :: vextrap_version, vextrap_mpi_refuse_comm
 
   ! Scalar types.
   integer, parameter, public :: VEXTRAP_FLOAT = 1
@@ -529,6 +529,7 @@ module vextrap
   procedure(handle_call), bind(c, name='vextrap_reset') :: c_reset
   procedure(handle_call), bind(c, name='vextrap_next_solve') :: c_next_solve
   procedure(handle_call), bind(c, name='vextrap_converged') :: c_converged
+  procedure(handle_call), bind(c, name='vextrap_mpi_refuse') :: c_mpi_refuse
   procedure(arrays_call), bind(c, name='vextrap_step_arrays') :: c_step_arrays
   procedure(arrays_call), bind(c, name='vextrap_push_arrays') :: c_push_arrays
   procedure(arrays_call), bind(c, name='vextrap_extrapolate_arrays') :: c_extrapolate_arrays
@@ -1655,6 +1656,14 @@ contains
     state%comm = 0
     if (present(comm)) state%comm = comm
     call finish(state, attach_reduce(state), stat)
+  end subroutine
+
+  !> For vextrap_mpi.f90 alone: reports an intercommunicator.
+  recursive subroutine vextrap_mpi_refuse_comm(acc, stat)
+    class(vextrap_accelerator), intent(in) :: acc
+    integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
+    if (enter(acc, READS, state, stat)) call finish(state, c_mpi_refuse(state%handle), stat)
   end subroutine
 
   recursive integer(c_int) function attach_reduce(state) result(returned)

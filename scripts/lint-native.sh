@@ -22,7 +22,7 @@ gfortran -std=f2003 "${strict[@]}" "$root/include/vextrap_f03.f90"
 for source in "$root"/include/vextrap{,_mpi}.f90 "$root"/examples-fortran/*.f90; do
     mpif90 -std=f2018 "${strict[@]}" "$source"
 done
-for source in "$root"/examples-fortran/*.f; do
+for source in "$root"/{include,examples-fortran}/*.f; do
     # A program uses few of the constants that it includes.
-    gfortran "${strict[@]}" -Wno-unused-parameter "$source"
+    mpif90 "${strict[@]}" -Wno-unused-parameter "$source"
 done

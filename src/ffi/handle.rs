@@ -208,6 +208,20 @@ pub unsafe extern "C" fn vextrap_converged(acc: *const vextrap_t) -> c_int {
     unsafe { call(acc, |engine| Ok(engine.converged().into())) }.max(0)
 }
 
+/// How the MPI helpers, which the user compiles, give their one error a message. `vextrap_mpi.h`
+/// declares it.
+/// cbindgen:ignore
+#[unsafe(no_mangle)]
+pub(super) unsafe extern "C" fn vextrap_mpi_refuse(acc: *mut vextrap_t) -> c_int {
+    let error = error!(
+        Value,
+        "the communicator is an intercommunicator, which cannot sum over all its ranks: \
+         pass what MPI_Intercomm_merge makes of it"
+    );
+    // SAFETY: the header's contract.
+    unsafe { call(acc, |_| Err(error)) }
+}
+
 /// A short description of any status. The text is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn vextrap_status_text(status: c_int) -> *const c_char {

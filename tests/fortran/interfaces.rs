@@ -162,6 +162,20 @@ fn both_interfaces_with_flang() {
 }
 
 #[test]
+fn mpi_helper_with_module_2003_under_the_flags_of_old_codes() {
+    let build = Build::new([MODULE_2003, MPI_HELPER, "tests/fortran/old_ranks.f90"]);
+    let flags = ["-O0", "-fno-automatic", "-freal-4-real-8", "-finteger-4-integer-8"];
+    assert_eq!(build.mpi().flags(flags).compile().run().ranks(2).stdout(), "passed\n");
+}
+
+#[test]
+fn mpi_helper_for_fortran_77_needs_no_module() {
+    let build = Build::new(["include/vextrap_mpi_f77.f", "tests/fortran/legacy_ranks.f"]);
+    let program = build.mpi().flags(["-fno-automatic", ALLOW_UNUSED_CONSTANTS]).compile();
+    assert_eq!(program.run().ranks(2).stdout(), "passed\n");
+}
+
+#[test]
 fn mpi_helper_with_both_widths_of_integer() {
     for flags in [&[][..], &[INTEGER_8]] {
         let build = Build::new([MODULE, MPI_HELPER, SUPPORT, "tests/fortran/ranks.f90"]);

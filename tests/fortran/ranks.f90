@@ -2,10 +2,10 @@
 program ranks
   use, intrinsic :: iso_fortran_env, only: int64
   use mpi_f08, only: MPI_Comm, MPI_Comm_rank, MPI_COMM_NULL, MPI_COMM_SELF, MPI_COMM_WORLD, &
-    MPI_Finalize, MPI_Init, MPI_INTEGER_KIND
+    MPI_Comm_free, MPI_Comm_split, MPI_Finalize, MPI_Init, MPI_INTEGER_KIND, MPI_Intercomm_create
   use support, only: check, check_error, dp, sp, sweep
   use vextrap, only: vextrap_accelerator, VEXTRAP_DOUBLE, VEXTRAP_ERR_LENGTH, &
-    VEXTRAP_ERR_NOT_FINITE, VEXTRAP_ERR_SCALAR, VEXTRAP_RESIDUAL, VEXTRAP_SVD_MPE
+    VEXTRAP_ERR_NOT_FINITE, VEXTRAP_ERR_SCALAR, VEXTRAP_ERR_VALUE, VEXTRAP_RESIDUAL, VEXTRAP_SVD_MPE
   use vextrap_mpi, only: vextrap_set_comm
   implicit none
 
@@ -21,6 +21,7 @@ program ranks
   call one_bad_rank()
   call alone(MPI_COMM_SELF)
   call alone(MPI_COMM_NULL)
+  call intercommunicator()
   call MPI_Finalize()
   if (rank == 0) print '(a)', 'passed'
 
@@ -119,6 +120,33 @@ contains
     call acc%push(rank + 1.0_dp)
     call acc%get(VEXTRAP_RESIDUAL, residual)
     call check(abs(residual - (rank + 1)) < 1e-14_dp, 'a rank on its own')
+  end subroutine
+
+  subroutine intercommunicator()
+    external :: vextrap_f77_create, vextrap_f77_create_i8, vextrap_f77_set_comm, vextrap_f77_destroy
+    integer(MPI_INTEGER_KIND), parameter :: ZERO = 0, ONE = 1
+    type(vextrap_accelerator) :: acc
+    type(MPI_Comm) :: side, bridge
+    integer(int64) :: legacy
+    integer :: comm, stat
+    call MPI_Comm_split(MPI_COMM_WORLD, min(rank, ONE), rank, side)
+    call MPI_Intercomm_create(side, ZERO, MPI_COMM_WORLD, ONE - min(rank, ONE), ZERO, bridge)
+    call acc%init(0.0_dp)
+    call vextrap_set_comm(acc, bridge, stat)
+    call check_error(acc, stat, VEXTRAP_ERR_VALUE, 'intercommunicator')
+    call acc%push(0.0_dp)
+
+    comm = bridge%MPI_VAL
+    if (bit_size(comm) == 64) then
+      call vextrap_f77_create_i8(legacy, VEXTRAP_DOUBLE, 1, VEXTRAP_SVD_MPE, 3, stat)
+    else
+      call vextrap_f77_create(legacy, VEXTRAP_DOUBLE, 1, VEXTRAP_SVD_MPE, 3, stat)
+    end if
+    call vextrap_f77_set_comm(legacy, comm, stat)
+    call check(stat == VEXTRAP_ERR_VALUE, 'Fortran 77 refuses an intercommunicator')
+    call vextrap_f77_destroy(legacy)
+    call MPI_Comm_free(bridge)
+    call MPI_Comm_free(side)
   end subroutine
 
 end program ranks

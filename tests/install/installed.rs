@@ -70,6 +70,7 @@ fn a_staged_installation_holds_these_files_and_names_the_real_prefix() {
         "include/vextrap.inc",
         "include/vextrap_mpi.f90",
         "include/vextrap_mpi.h",
+        "include/vextrap_mpi_f77.f",
         "lib/cmake/vextrap/vextrap-config-version.cmake",
         "lib/cmake/vextrap/vextrap-config.cmake",
         "lib/cmake/vextrap/vextrap-targets.cmake",

@@ -248,6 +248,10 @@ const LOCAL_MPI: [(&str, &str); 6] = [
     ("OMPI_MCA_mpi_yield_when_idle", "1"),
 ];
 
+/// The same for MPICH, whichever of its two network layers it uses.
+const LOCAL_MPICH: [(&str, &str); 3] =
+    [("FI_PROVIDER", "tcp"), ("FI_TCP_IFACE", "lo"), ("UCX_TLS", "self,sysv")];
+
 impl Run<'_> {
     /// Adds arguments for the program.
     pub fn args(mut self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
@@ -279,8 +283,15 @@ impl Run<'_> {
         ])
     }
 
-    /// Runs `count` MPI ranks on this machine.
+    /// Runs `count` MPI ranks on this machine. `make test-mpich` sets `VEXTRAP_MPICH`.
     pub fn ranks(mut self, count: usize) -> Self {
+        if std::env::var_os("VEXTRAP_MPICH").is_some() {
+            for (name, value) in LOCAL_MPICH {
+                self = self.env(name, value);
+            }
+            let local = ["-launcher", "fork", "-hosts", "127.0.0.1", "-localhost", "127.0.0.1"];
+            return self.under(&["mpirun"]).under(&local).under(&["-n", &count.to_string()]);
+        }
         for (name, value) in LOCAL_MPI {
             self = self.env(name, value);
         }

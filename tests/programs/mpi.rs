@@ -1,4 +1,4 @@
-//! Real Open MPI on one to four ranks of this machine.
+//! Real MPI on one to four ranks of this machine.
 
 use crate::native::Build;
 use crate::row;

@@ -12,7 +12,9 @@ use super::context::{Context, Sum};
 use crate::error::error;
 use crate::ffi::checkpoint::{vextrap_load_file, vextrap_save_file};
 use crate::ffi::constants::VEXTRAP_OK;
-use crate::ffi::handle::{vextrap_converged, vextrap_next_solve, vextrap_reset};
+use crate::ffi::handle::{
+    vextrap_converged, vextrap_mpi_refuse, vextrap_next_solve, vextrap_reset,
+};
 use crate::ffi::settings::{
     vextrap_get_int, vextrap_get_real, vextrap_set_array_weights, vextrap_set_bounds,
     vextrap_set_int, vextrap_set_real, vextrap_set_weights,
@@ -248,6 +250,13 @@ unsafe extern "C" fn vextrap_f77_set_reduce_(
 ) {
     // SAFETY: the caller passes a subroutine with the documented arguments.
     run(handle, ierr, |s| unsafe { s.set_reduce(sum, comm.get(s.width)) });
+}
+
+/// For the MPI helpers alone.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn vextrap_f77_mpi_refuse_(handle: Handle, ierr: Integer) {
+    // SAFETY: `run` passes only live handles.
+    run(handle, ierr, |s| unsafe { vextrap_mpi_refuse(s.acc) });
 }
 
 /// Calls `body` with `path` as a C string.

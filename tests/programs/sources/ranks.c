@@ -361,6 +361,14 @@ static void run(const char *name, void (*test)(Pair *)) {
     }
 }
 
+static MPI_Comm bridge;
+
+static void refuses_an_intercommunicator(Pair *p) {
+    CHECK(vextrap_set_comm(p->acc, bridge) == VEXTRAP_ERR_VALUE);
+    CHECK(strstr(vextrap_message(p->acc), "intercommunicator") != NULL);
+    follows_the_serial_run(p);
+}
+
 #define RUN(test) run(#test, test)
 
 static void use(MPI_Comm new_comm) {
@@ -394,6 +402,11 @@ int main(int argc, char **argv) {
     use(half);
     run("on half of the ranks", follows_the_serial_run);
     use(MPI_COMM_WORLD);
+    if (ranks > 1) {
+        MPI_Intercomm_create(half, 0, MPI_COMM_WORLD, 1 - rank % 2, 0, &bridge);
+        RUN(refuses_an_intercommunicator);
+        MPI_Comm_free(&bridge);
+    }
     MPI_Comm_free(&half);
 
     if (rank == 0) printf("passed on %d ranks\n", ranks);
