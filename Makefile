@@ -3,6 +3,10 @@
 # make test                all tests
 # make lint                formatting, and warnings in every language
 # make install             into PREFIX, under DESTDIR if that is set
+# make dist                a source archive that builds offline, and a binary one, in target/dist
+# make test-mpich          the MPI tests under MPICH
+# make test-aarch64        a build for 64-bit ARM, and its tests under qemu
+# make test-windows        a build for Windows, and an example under Wine
 # make fortran             the Fortran files in include/, from the templates in fortran/
 # make bench-evaluations   evaluations on the suite of problems, beside KINSOL
 # make bench-speed         the time of a step; ROWS="..." chooses what is measured
@@ -27,18 +31,30 @@ REQUIRE := CARGO=$(firstword $(CARGO)) scripts/require.sh
 BENCH := $(CARGO) run --release --manifest-path bench/Cargo.toml --
 LINK := $(ARCHIVE) -lpthread -ldl -lm
 
-.PHONY: all demo test lint install fortran clean bench-tools bench-evaluations bench-speed plots
+.PHONY: all demo test lint install dist fortran clean bench-tools bench-evaluations bench-speed plots
+.PHONY: test-mpich test-aarch64 test-windows
 
 all: $(ARCHIVE)
 
+# Libraries that were built with other settings are stale. But sudo drops the settings, so an
+# install that has none takes what is there.
+SETTINGS := $(strip $(CARGO_BUILD_TARGET) $(VEXTRAP_SEAL))
+ifneq ($(SETTINGS),$(strip $(shell cat $(SEALED)/settings 2>/dev/null)))
+ifneq ($(SETTINGS)$(MAKECMDGOALS),install)
+.PHONY: $(ARCHIVE)
+endif
+endif
+
 # Cargo runs only if a source changed, so that `sudo make install` after `make` needs none.
-$(ARCHIVE): $(SOURCES) scripts/seal.sh
-	@$(REQUIRE) cargo cc objcopy
-	$(CARGO) build --release --locked --target-dir $(CARGO_TARGET_DIR)
-	scripts/seal.sh $(CARGO_TARGET_DIR)/release $(SEALED)
+$(ARCHIVE): $(SOURCES) scripts/build.sh scripts/seal.sh
+	@$(REQUIRE) cargo $(if $(filter default,$(origin CC)),cc)
+	CARGO="$(CARGO)" scripts/build.sh $(CARGO_TARGET_DIR) $(SEALED)
 
 install: $(ARCHIVE)
 	DESTDIR="$(DESTDIR)" scripts/install.sh $(SEALED) "$(PREFIX)" "$(LIBDIR)" "$(INCLUDEDIR)"
+
+dist: $(ARCHIVE)
+	scripts/dist.sh $(SEALED) $(CARGO_TARGET_DIR)/dist
 
 demo: $(ARCHIVE)
 	@$(REQUIRE) cc $(firstword $(FC))
@@ -50,8 +66,17 @@ demo: $(ARCHIVE)
 	$(DEMO)/convection-fortran
 
 test:
+	@test -d tests || { echo "vextrap: the source archive has no tests; try make demo" >&2; exit 1; }
 	@$(REQUIRE) cargo cc c++ objcopy gfortran mpi cmake pkg-config valgrind git venv
 	$(CARGO) test --workspace --locked --no-fail-fast
+
+test-mpich:
+	@$(REQUIRE) cargo cc gfortran venv
+	scripts/test-mpich.sh
+
+test-aarch64 test-windows: test-%:
+	@$(REQUIRE) cc cmake pkg-config
+	tests/cross/$*.sh
 
 lint:
 	@$(REQUIRE) cargo cc c++ gfortran mpi

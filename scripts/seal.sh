@@ -14,27 +14,32 @@ mkdir -p "$to"
 work=$(mktemp -d "$to/seal.XXXXXX")
 trap 'rm -rf "$work"' EXIT
 
+# A cross compiler knows its own binutils.
+tool() { ${CC:-cc} -print-prog-name="$1" 2>/dev/null | tail -n 1 | grep "$1\$" || echo "$1"; }
+nm=${NM:-$(tool nm)} ld=${LD:-$(tool ld)} objcopy=${OBJCOPY:-$(tool objcopy)} ar=${AR:-$(tool ar)}
+
 # What the shared library exports is the API; the archive has internal vextrap_ names too.
-${NM:-nm} --dynamic --defined-only --format=posix "$from/libvextrap.so" |
+$nm --dynamic --defined-only --format=posix "$from/libvextrap.so" |
     grep -o '^vextrap_[A-Za-z0-9_]*' >"$work/api"
-mapfile -t api <"$work/api"
+declare -a roots=()
+while read -r name; do roots+=("--undefined=$name"); done <"$work/api"
 
 # Section groups are dissolved: a final link keeps one group of each name, and if that were
 # another Rust archive's, our local symbols would point into a discarded section.
-${LD:-ld} --relocatable --gc-sections --force-group-allocation "${api[@]/#/--undefined=}" \
+$ld --relocatable --gc-sections --force-group-allocation "${roots[@]}" \
     "$from/libvextrap.a" -o "$work/vextrap.o"
 # Embedded bitcode would offer the hidden names again to a link-time optimiser, and it crashes
 # nm and ar where they load an older LLVM's plugin.
-${OBJCOPY:-objcopy} --keep-global-symbols="$work/api" \
+$objcopy --keep-global-symbols="$work/api" \
     --remove-section=.llvmbc --remove-section=.llvmcmd "$work/vextrap.o"
 
 # The link leaves the imports of dropped code behind, and turns the weak ones among them strong.
 # They would be demanded of a libc that may not have them. objcopy ignores the list unless
 # it has something else to strip.
-${NM:-nm} --undefined-only --format=posix "$work/vextrap.o" | cut -d ' ' -f 1 >"$work/imports"
-${OBJCOPY:-objcopy} --strip-debug --strip-unneeded-symbols="$work/imports" "$work/vextrap.o"
+$nm --undefined-only --format=posix "$work/vextrap.o" | cut -d ' ' -f 1 >"$work/imports"
+$objcopy --strip-debug --strip-unneeded-symbols="$work/imports" "$work/vextrap.o"
 
-${AR:-ar} rcsD "$work/libvextrap.a" "$work/vextrap.o"
+$ar rcsD "$work/libvextrap.a" "$work/vextrap.o"
 # shellcheck disable=SC2086 # LDFLAGS is a list of words.
 ${CC:-cc} -shared ${LDFLAGS:-} -Wl,-soname,"$soname" -Wl,--no-undefined -Wl,-z,relro,-z,now \
     "$work/vextrap.o" -lpthread -ldl -lm -o "$work/$soname"

@@ -1,12 +1,12 @@
 /* Runs a function in the default floating-point environment, then restores the caller's modes and
    flags. Rust assumes the default environment everywhere, so the switch cannot be made in Rust. */
 
-#if defined(__GNUC__)
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CYGWIN__)
 __attribute__((visibility("hidden")))
 #endif
 void vxt_in_default_environment(void (*function)(void *), void *argument);
 
-#if defined(__x86_64__)
+#if defined(__x86_64__) || defined(_M_X64)
 #include <xmmintrin.h>
 
 /* Rust uses only SSE and AVX here, and saving the x87 state as well would cost more than a small

@@ -17,7 +17,7 @@ fn scratch(name: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
 }
 
-fn quick_build(program: &str, folder: &Path) -> Command {
+pub fn quick_build(program: &str, folder: &Path) -> Command {
     let mut command = command(program, folder);
     command
         .env("CARGO_TARGET_DIR", scratch("downstream"))

@@ -11,14 +11,14 @@ use tempfile::TempDir;
 use crate::native::{Output, root};
 use crate::{ANSWER, build_with_cmake, command, needed_vextrap, project, run};
 
-const SONAME: &str = concat!("libvextrap.so.", env!("CARGO_PKG_VERSION_MAJOR"));
+pub const SONAME: &str = concat!("libvextrap.so.", env!("CARGO_PKG_VERSION_MAJOR"));
 
-fn target() -> &'static Path {
+pub fn target() -> &'static Path {
     Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap()
 }
 
 /// `make`, after the libraries have been built, with a cargo that fails if it is called again.
-fn make() -> Command {
+pub fn make() -> Command {
     static BUILD: Once = Once::new();
     let make = || {
         let mut make = command("make", root());
@@ -33,7 +33,7 @@ fn make() -> Command {
     make
 }
 
-fn install() -> TempDir {
+pub fn install() -> TempDir {
     let prefix = TempDir::new().unwrap();
     run(make().arg("install").env("PREFIX", prefix.path()));
     prefix
@@ -48,7 +48,7 @@ fn symbols(options: &[&str], file: &Path) -> BTreeSet<String> {
 }
 
 /// Builds one target of the Makefile project against `prefix`, and runs it.
-fn build_with_pkg_config(prefix: &Path, folder: &Path, name: &str) -> PathBuf {
+pub fn build_with_pkg_config(prefix: &Path, folder: &Path, name: &str) -> PathBuf {
     let lib = prefix.join("lib");
     run(command("make", folder).arg(name).env("PKG_CONFIG_PATH", lib.join("pkgconfig")));
     let program = folder.join(name);
@@ -68,6 +68,7 @@ fn a_staged_installation_holds_these_files_and_names_the_real_prefix() {
         "include/vextrap_f03.f90",
         "include/vextrap.h",
         "include/vextrap.inc",
+        "include/vextrap/vextrap.inc",
         "include/vextrap_mpi.f90",
         "include/vextrap_mpi.h",
         "include/vextrap_mpi_f77.f",
@@ -112,10 +113,20 @@ fn both_libraries_export_the_api_and_nothing_else() {
 #[test]
 fn pkg_config_serves_c_and_fortran() {
     let (prefix, folder) = (install(), project(&["common", "make"]));
-    for name in ["shared", "fortran"] {
+    for name in ["shared", "fortran", "fortran_77"] {
         let program = build_with_pkg_config(prefix.path(), folder.path(), name);
         assert_eq!(needed_vextrap(&program).as_deref(), Some(SONAME));
     }
+}
+
+#[test]
+fn fortran_77_finds_its_constants_where_pkg_config_drops_the_include_folder() {
+    let (prefix, folder) = (install(), project(&["common", "make"]));
+    let mut make = command("make", folder.path());
+    make.env("PKG_CONFIG_PATH", prefix.path().join("lib/pkgconfig"));
+    make.env("PKG_CONFIG_SYSTEM_INCLUDE_PATH", prefix.path().join("include"));
+    let printed = run(make.arg("fortran_77"));
+    assert!(!printed.contains("/include "), "the folder was not dropped: {printed}");
 }
 
 #[test]
@@ -150,6 +161,55 @@ fn find_package_serves_cpp_and_fortran_from_a_moved_installation() {
         build_with_cmake(folder.path(), &mut cmake, &["solver_cpp", "solver_fortran"]);
         let program = folder.path().join("build/solver_cpp");
         assert_eq!(needed_vextrap(&program).as_deref(), needed);
+    }
+}
+
+#[test]
+fn find_package_honours_version_ranges() {
+    const OURS: &str = env!("CARGO_PKG_VERSION");
+    let (prefix, folder) = (install(), project(&["versions"]));
+    for (range, found) in [
+        ("0.0.1...99".to_owned(), true),
+        (format!("{OURS}...<99"), true),
+        (format!("0.0.1...{OURS}"), true),
+        (format!("0.0.1...<{OURS}"), false),
+        ("0.0.1...0.0.2".to_owned(), false),
+        ("98...99".to_owned(), false),
+        (format!("{OURS};EXACT"), true),
+        ("0.0.1;EXACT".to_owned(), false),
+    ] {
+        let mut cmake = command("cmake", folder.path());
+        cmake.env("CMAKE_PREFIX_PATH", prefix.path()).args(["-S", ".", "-B", "build"]);
+        let printed = run(cmake.arg(format!("-DWANTED={range}")));
+        assert!(printed.contains(&format!("found: {}", u8::from(found))), "{range}: {printed}");
+    }
+}
+
+#[test]
+fn a_library_on_the_module_exports_itself() {
+    let (prefix, library) = (install(), project(&["exporter"]));
+    let mut cmake = command("cmake", library.path());
+    cmake.env("CMAKE_PREFIX_PATH", prefix.path());
+    build_with_cmake(library.path(), &mut cmake, &[]);
+    let mut install = command("cmake", library.path());
+    run(install.args(["--install", "build", "--prefix"]).arg(prefix.path()));
+    drop(library);
+
+    let folder = project(&["importer"]);
+    let mut cmake = command("cmake", folder.path());
+    build_with_cmake(folder.path(), cmake.env("CMAKE_PREFIX_PATH", prefix.path()), &["solver"]);
+}
+
+#[test]
+fn cmake_picks_the_module_that_compiles() {
+    let prefix = install();
+    for (flags, module) in [("", "vextrap.f90"), ("-std=f2008", "vextrap_f03.f90")] {
+        let folder = project(&["common", "find_package"]);
+        let mut cmake = command("cmake", folder.path());
+        cmake.env("CMAKE_PREFIX_PATH", prefix.path()).env("FFLAGS", flags);
+        build_with_cmake(folder.path(), &mut cmake, &["solver_fortran"]);
+        let built = run(command("ar", folder.path()).args(["t", "build/libvextrap_fortran.a"]));
+        assert_eq!(built, format!("{module}.o\n"));
     }
 }
 

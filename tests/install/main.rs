@@ -1,9 +1,11 @@
 //! Each way of getting the library into another project, tried from outside the checkout.
 
+mod archives;
 mod from_source;
 mod installed;
 #[path = "../native/mod.rs"]
 mod native;
+mod other_tools;
 mod system_packages;
 
 use std::fs;
@@ -17,7 +19,8 @@ use tempfile::TempDir;
 fn command(program: impl AsRef<std::ffi::OsStr>, folder: &Path) -> Command {
     let mut command = Command::new(program);
     command.current_dir(folder);
-    for name in ["MAKEFLAGS", "MFLAGS", "MAKELEVEL", "DESTDIR", "LIBDIR", "INCLUDEDIR"] {
+    let of_make = ["MAKEFLAGS", "MFLAGS", "MAKELEVEL", "DESTDIR", "LIBDIR", "INCLUDEDIR"];
+    for name in of_make.into_iter().chain(["CARGO_BUILD_TARGET", "VEXTRAP_SEAL"]) {
         command.env_remove(name);
     }
     command

@@ -190,7 +190,9 @@ impl Build {
     fn command(&self, language: Language, folder: &Path) -> Command {
         let default = language.compiler(self.mpi);
         let compiler = self.compiler.as_deref().unwrap_or(default);
-        let mut command = Command::new(compiler);
+        // `make test-aarch64` sets this, and `VEXTRAP_EMULATOR`.
+        let cross = std::env::var("VEXTRAP_CROSS_PREFIX").unwrap_or_default();
+        let mut command = Command::new(cross + compiler);
         command
             .current_dir(folder)
             .args(["-O2", "-g", "-Werror"])
@@ -317,6 +319,7 @@ impl Run<'_> {
             Command::new("timeout")
                 .args(["--kill-after=10", TIMEOUT_SECONDS])
                 .args(self.launcher)
+                .args(std::env::var_os("VEXTRAP_EMULATOR"))
                 .arg(self.program.path())
                 .args(self.args)
                 .envs(self.env)

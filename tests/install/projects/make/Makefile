@@ -14,6 +14,9 @@ static: solver.c
 fortran: solver.f90
 	gfortran $(FFLAGS) $(INCLUDE)/vextrap.f90 $< $(LIBS) -o $@
 
+fortran_77: solver.f
+	gfortran $(FFLAGS) -Wno-unused-parameter $(shell pkg-config --cflags vextrap) $< $(LIBS) -o $@
+
 libneighbour.a: neighbour.rs
 	rustc --edition 2024 --crate-type staticlib $<
 
