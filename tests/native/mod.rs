@@ -251,8 +251,13 @@ const LOCAL_MPI: [(&str, &str); 6] = [
 ];
 
 /// The same for MPICH, whichever of its two network layers it uses.
-const LOCAL_MPICH: [(&str, &str); 3] =
-    [("FI_PROVIDER", "tcp"), ("FI_TCP_IFACE", "lo"), ("UCX_TLS", "self,sysv")];
+const LOCAL_MPICH: [(&str, &str); 5] = [
+    ("FI_PROVIDER", "tcp"),
+    ("FI_TCP_IFACE", "lo"),
+    ("UCX_TLS", "self,sysv"),
+    ("MPIR_CVAR_CH4_PROGRESS_THROTTLE", "1"),
+    ("MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT", "16"),
+];
 
 impl Run<'_> {
     /// Adds arguments for the program.
