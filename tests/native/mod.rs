@@ -183,6 +183,8 @@ impl Build {
         let languages = self.sources.iter().map(|source| Language::of(source));
         let mut link = self.command(languages.max().expect("a source"), folder.path());
         link.args(objects).arg(library());
+        // Debian's rustc gives the library a soname, and the program then keeps no path to it.
+        link.arg(format!("-Wl,-rpath,{}", library().with_file_name("").display()));
         Output::of(link.args(["-lm", "-o", "program"])).success();
         Program { folder }
     }
