@@ -18,7 +18,8 @@ done
 for header in "$root"/include/*.h; do
     mpicxx -std=c++11 -Wpedantic -DOMPI_SKIP_MPICXX "${strict[@]}" -x c++ "$header"
 done
-gfortran -std=f2003 "${strict[@]}" "$root/include/vextrap_f03.f90"
+# This one is slow to optimise, and a test does that with warnings as errors.
+gfortran -std=f2003 "${strict[@]}" -O0 "$root/include/vextrap_f03.f90"
 for source in "$root"/include/vextrap{,_mpi}.f90 "$root"/examples-fortran/*.f90; do
     mpif90 -std=f2018 "${strict[@]}" "$source"
 done

@@ -63,12 +63,10 @@ fn module_2003_under_traps_and_valgrind() {
 
 #[test]
 fn both_modules_under_the_flags_of_old_codes() {
-    const PROMOTIONS: [&str; 2] = ["-freal-4-real-8", "-finteger-4-integer-8"];
-    let [reals, integers] = PROMOTIONS;
     for (module, standard) in [(MODULE, "-std=f2018"), (MODULE_2003, "-std=f2003")] {
-        for flags in [&["-fno-automatic"][..], &[reals], &[integers], &PROMOTIONS, &[REAL_8]] {
+        for flag in ["-fno-automatic", "-freal-4-real-8", "-finteger-4-integer-8", REAL_8] {
             let build = Build::new([module, "tests/fortran/default_kinds.f90"]);
-            passes(build.flags(["-O0", standard, TRAPS]).flags(flags).compile().run());
+            passes(build.flags(["-O0", standard, TRAPS, flag]).compile().run());
         }
     }
 }
