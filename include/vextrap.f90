@@ -37,6 +37,7 @@ module vextrap
   integer, parameter, public :: VEXTRAP_MPE = 12
   integer, parameter, public :: VEXTRAP_RRE = 13
   integer, parameter, public :: VEXTRAP_ANDERSON = 14
+  integer, parameter, public :: VEXTRAP_AUTO = 15
   ! Statuses. Positive: the arrays were overwritten. Negative: an error.
   integer, parameter, public :: VEXTRAP_OK = 0
   integer, parameter, public :: VEXTRAP_EXTRAPOLATED = 1
@@ -63,6 +64,8 @@ module vextrap
   integer, parameter, public :: VEXTRAP_LANDMARKS = 105
   integer, parameter, public :: VEXTRAP_LOG = 106
   integer, parameter, public :: VEXTRAP_AUTOSCALE = 107
+  integer, parameter, public :: VEXTRAP_REPELLING = 108
+  integer, parameter, public :: VEXTRAP_STRIDE = 109
   ! Real options.
   integer, parameter, public :: VEXTRAP_RTOL = 201
   integer, parameter, public :: VEXTRAP_ATOL = 202
@@ -191,6 +194,7 @@ module vextrap
     procedure, public :: next_solve
     procedure, public :: converged
     procedure, public :: message
+    procedure, public :: report
     procedure, public :: set
     procedure, public :: set_reduce
     procedure, public :: set_log
@@ -202,6 +206,12 @@ module vextrap
     procedure, public :: set_inner_product_d
     procedure, public :: set_inner_product_c
     procedure, public :: set_inner_product_z
+    procedure :: step_residual_s
+    procedure :: step_residual_d
+    procedure :: step_residual_c
+    procedure :: step_residual_z
+    generic, public :: step_residual => step_residual_s, step_residual_d, step_residual_c,&
+      & step_residual_z
     procedure :: get_scalar
     procedure :: get_vector_d
     procedure :: get_vector_z
@@ -313,6 +323,11 @@ module vextrap
       type(vextrap_array_t), intent(in) :: arrays(*)
       integer(c_int), value :: count
     end function
+    integer(c_int) function residual_call(acc, x, r, length) bind(c)
+      import
+      type(c_ptr), value :: acc, x, r
+      integer(c_int64_t), value :: length
+    end function
     integer(c_int) function callback_call(acc, callback, user) bind(c)
       import
       type(c_ptr), value :: acc, user
@@ -333,6 +348,10 @@ module vextrap
   procedure(arrays_call), bind(c, name='vextrap_push_arrays') :: c_push_arrays
   procedure(arrays_call), bind(c, name='vextrap_extrapolate_arrays') :: c_extrapolate_arrays
   procedure(arrays_call), bind(c, name='vextrap_reject_arrays') :: c_reject_arrays
+  procedure(residual_call), bind(c, name='vextrap_step_residual_s') :: c_step_residual_s
+  procedure(residual_call), bind(c, name='vextrap_step_residual_d') :: c_step_residual_d
+  procedure(residual_call), bind(c, name='vextrap_step_residual_c') :: c_step_residual_c
+  procedure(residual_call), bind(c, name='vextrap_step_residual_z') :: c_step_residual_z
   procedure(callback_call), bind(c, name='vextrap_set_reduce') :: c_set_reduce
   procedure(callback_call), bind(c, name='vextrap_set_inner_product') :: c_set_inner_product
   procedure(callback_call), bind(c, name='vextrap_set_log') :: c_set_log
@@ -422,6 +441,10 @@ module vextrap
       integer(c_size_t), value :: size
     end function
     type(c_ptr) function c_message(acc) bind(c, name='vextrap_message')
+      import
+      type(c_ptr), value :: acc
+    end function
+    type(c_ptr) function c_report(acc) bind(c, name='vextrap_report')
       import
       type(c_ptr), value :: acc
     end function
@@ -553,6 +576,21 @@ contains
     class(vextrap_accelerator), intent(in) :: self
     character(:), allocatable :: message
     allocate (message, source=trim(recall(self%ticket)))
+  end function
+
+  !> A few lines for a person, with new_line between them; empty if self is empty or in use.
+  recursive function report(self)
+    class(vextrap_accelerator), intent(in) :: self
+    character(:), allocatable :: report
+    character(MAX_TEXT) :: text
+    type(state_t), pointer :: state
+    integer :: stat
+    text = ''
+    if (enter(self, READS, state, stat)) then
+      text = from_c(c_report(state%handle))
+      call leave(state)
+    end if
+    allocate (report, source=trim(text))
   end function
 
   recursive subroutine remember(state, text)
@@ -1684,6 +1722,68 @@ contains
       x2, x3, x4, x5, x6, x7, x8
     integer, intent(out), optional :: stat
     call reject_list(self, views_z(x, x2, x3, x4, x5, x6, x7, x8), stat)
+  end subroutine
+
+  ! ---- Pulay's DIIS ------------------------------------------------------------------------------
+
+  !> Bad sizes go to the library as a bad length: under MPI the other ranks would wait for ever.
+  recursive subroutine submit_residual(self, verb, x, r, x_size, r_size, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    procedure(residual_call) :: verb
+    type(c_ptr), intent(in) :: x, r
+    integer(c_int64_t), intent(in) :: x_size, r_size
+    integer, intent(out), optional :: stat
+    type(state_t), pointer :: state
+    integer(c_int) :: returned
+    if (.not. enter(self, CLAIMS, state, stat)) return
+    returned = verb(state%handle, x, r, merge(x_size, UNKNOWN, x_size == r_size))
+    if (min(x_size, r_size) < 0) then
+      call fail(state, VEXTRAP_ERR_LENGTH, ASSUMED_SIZE, stat)
+    else if (x_size /= r_size) then
+      call fail(state, VEXTRAP_ERR_LENGTH, 'x and r differ in size', stat)
+    else
+      call finish(state, returned, stat)
+    end if
+  end subroutine
+
+  !> The call in the loop, for an iterate x that comes with its error vector r.
+  recursive subroutine step_residual_s(self, x, r, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(SINGLE), intent(inout), contiguous, target :: x(..)
+    real(SINGLE), intent(in), contiguous, target :: r(..)
+    integer, intent(out), optional :: stat
+    call submit_residual(self, c_step_residual_s, c_loc(x), c_loc(r), &
+      size(x, kind=c_int64_t), size(r, kind=c_int64_t), stat)
+  end subroutine
+
+  !> The call in the loop, for an iterate x that comes with its error vector r.
+  recursive subroutine step_residual_d(self, x, r, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    real(c_double), intent(inout), contiguous, target :: x(..)
+    real(c_double), intent(in), contiguous, target :: r(..)
+    integer, intent(out), optional :: stat
+    call submit_residual(self, c_step_residual_d, c_loc(x), c_loc(r), &
+      size(x, kind=c_int64_t), size(r, kind=c_int64_t), stat)
+  end subroutine
+
+  !> The call in the loop, for an iterate x that comes with its error vector r.
+  recursive subroutine step_residual_c(self, x, r, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(SINGLE), intent(inout), contiguous, target :: x(..)
+    complex(SINGLE), intent(in), contiguous, target :: r(..)
+    integer, intent(out), optional :: stat
+    call submit_residual(self, c_step_residual_c, c_loc(x), c_loc(r), &
+      size(x, kind=c_int64_t), size(r, kind=c_int64_t), stat)
+  end subroutine
+
+  !> The call in the loop, for an iterate x that comes with its error vector r.
+  recursive subroutine step_residual_z(self, x, r, stat)
+    class(vextrap_accelerator), intent(inout) :: self
+    complex(c_double_complex), intent(inout), contiguous, target :: x(..)
+    complex(c_double_complex), intent(in), contiguous, target :: r(..)
+    integer, intent(out), optional :: stat
+    call submit_residual(self, c_step_residual_z, c_loc(x), c_loc(r), &
+      size(x, kind=c_int64_t), size(r, kind=c_int64_t), stat)
   end subroutine
 
   ! ---- Describing an array -----------------------------------------------------------------------

@@ -182,7 +182,8 @@ fn the_module_has_the_header_s_prototypes() {
     // The module reaches the calls on one packed vector through their `_arrays` forms.
     let mut wanted = functions(&header);
     let is_typed = |name: &str| ["_s", "_d", "_c", "_z"].iter().any(|s| name.ends_with(s));
-    wanted.retain(|name, _| !is_typed(name) && name != "vextrap_reject");
+    let has_arrays_form = |name: &str| is_typed(name) && !name.contains("_step_residual_");
+    wanted.retain(|name, _| !has_arrays_form(name) && name != "vextrap_reject");
     bound.retain(|name, _| name.starts_with("vextrap_") && !name.starts_with("vextrap_fortran_"));
     assert!(bound.remove("vextrap_mpi_refuse").is_some(), "vextrap_mpi.h declares this one");
     assert_eq!(Vec::from_iter(bound.keys()), Vec::from_iter(wanted.keys()));

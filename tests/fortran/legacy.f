@@ -11,6 +11,7 @@ C     gfortran compares their arguments.
       CALL MISUSE
       CALL TYPES
       CALL REENTR
+      CALL DIIS
       WRITE (*,'(A)') 'passed'
       STOP
       END
@@ -317,6 +318,43 @@ C     first four bytes are set.
       CALL VEXTRAP_F77_SHAPE(STALE, 1, 1,1,1, 1,1, IERR)
       CALL CHECK(TRANSFER(IERR, 0_4) .EQ. VEXTRAP_ERR_NULL, 'garbage')
       CALL VEXTRAP_F77_DESTROY(STALE)
+      END
+C
+C     The errors 1 and -1 cancel half way between the iterates 0 and 2.
+      SUBROUTINE DIIS
+      IMPLICIT NONE
+      INCLUDE 'vextrap.inc'
+      INTEGER*8 ACC
+      INTEGER IERR, I
+      REAL X(6), R(6)
+      CHARACTER*2048 TEXT
+      CALL CREATE(ACC, 0, 6, VEXTRAP_ANDERSON, 0, IERR)
+      CALL VEXTRAP_F77_SET_INT(ACC, VEXTRAP_SAFEGUARD, 0, IERR)
+      DO 10 I = 0, 2, 2
+         X = REAL(I)
+         R = 1 - X
+         CALL VEXTRAP_F77_STEP_RESIDUAL(ACC, X, R, IERR)
+         CALL CHECK(IERR .GE. 0, 'STEP_RESIDUAL')
+         CALL VEXTRAP_F77_SHAPE(ACC, 1, 3,2,1, 3,5, IERR)
+   10 CONTINUE
+      CALL CHECK(ALL(ABS(X - 1) .LT. 1E-4), 'DIIS')
+      CALL VEXTRAP_F77_SHAPE(ACC, 1, 3,2,1, 4,2, IERR)
+      CALL VEXTRAP_F77_STEP_RESIDUAL(ACC, X, R, IERR)
+      CALL REFUSE(ACC, IERR, VEXTRAP_ERR_LENGTH, 'adjacent')
+      CALL VEXTRAP_F77_DESTROY(ACC)
+C
+      CALL CREATE(ACC, 0, 6, VEXTRAP_AUTO, 0, IERR)
+      CALL VEXTRAP_F77_SET_INT(ACC, VEXTRAP_STRIDE, 3, IERR)
+      CALL CHECK(IERR .EQ. 0, 'STRIDE')
+      CALL VEXTRAP_F77_SET_INT(ACC, VEXTRAP_REPELLING, 1, IERR)
+      CALL CHECK(IERR .EQ. 0, 'REPELLING')
+      CALL RUN(ACC, X, 6, 10)
+      TEXT = REPEAT('?', 2048)
+      CALL VEXTRAP_F77_REPORT(ACC, TEXT)
+      CALL CHECK(TEXT .NE. ' ' .AND. TEXT(2048:) .EQ. ' ', 'REPORT')
+      CALL VEXTRAP_F77_DESTROY(ACC)
+      CALL VEXTRAP_F77_REPORT(ACC, TEXT)
+      CALL CHECK(TEXT .EQ. ' ', 'no handle, no REPORT')
       END
 C
 C     A sum that calls its own handle, and then destroys it.

@@ -13,7 +13,10 @@ use crate::error::{Error, Line, error};
 use crate::ffi::barrier::boxed;
 use crate::ffi::constants::*;
 use crate::ffi::handle::{self, vextrap_create, vextrap_destroy, vextrap_message, vextrap_t};
-use crate::ffi::iterate::{vextrap_reject_arrays, vextrap_step_arrays};
+use crate::ffi::iterate::{
+    vextrap_reject_arrays, vextrap_step_arrays, vextrap_step_residual_c, vextrap_step_residual_d,
+    vextrap_step_residual_s, vextrap_step_residual_z,
+};
 use crate::ffi::settings::vextrap_set_reduce;
 use crate::kernel::Descriptor;
 
@@ -214,6 +217,36 @@ impl Context {
         };
         // SAFETY: the handle is live, and the caller vouches for the arrays.
         unsafe { verb(self.acc, arrays.as_ptr(), N as c_int) }
+    }
+
+    /// A padded shape is refused by way of a bad length, so that under MPI the call is collective.
+    ///
+    /// # Safety
+    /// `x` and `r` are arrays of the handle's type and length.
+    pub(super) unsafe fn step_residual(&self, x: *mut c_void, r: *const c_void) -> c_int {
+        let is_packed = self.shapes[0].get().is_none_or(|Shape { extent, stride }| {
+            let bytes = (0..3).try_fold(self.entry_bytes(), |bytes, d| {
+                bytes.checked_mul(extent[d]).filter(|_| extent[d] <= 1 || stride[d] == bytes)
+            });
+            bytes == self.length.checked_mul(self.entry_bytes())
+        });
+        let length = if is_packed { self.length } else { -1 };
+        // SAFETY: the handle is live, and the caller vouches for the arrays.
+        let status = unsafe {
+            match self.scalar {
+                VEXTRAP_FLOAT => vextrap_step_residual_s(self.acc, x.cast(), r.cast(), length),
+                VEXTRAP_DOUBLE => vextrap_step_residual_d(self.acc, x.cast(), r.cast(), length),
+                VEXTRAP_FLOAT_COMPLEX => vextrap_step_residual_c(self.acc, x, r, length),
+                _ => vextrap_step_residual_z(self.acc, x, r, length),
+            }
+        };
+        if is_packed {
+            return status;
+        }
+        self.refuse(error!(
+            Length,
+            "STEP_RESIDUAL needs N adjacent entries, but SHAPE says otherwise"
+        ))
     }
 
     /// # Safety

@@ -4,10 +4,10 @@
 //! They are unsafe as Fortran 77 is: the caller must pass the documented types, and arrays as long
 //! as it says.
 
-use std::ffi::{c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::null;
 
-use super::arguments::{Integer, Text, Variable, Width};
+use super::arguments::{Integer, Local, Text, Variable, Width};
 use super::context::{Context, Sum};
 use crate::error::error;
 use crate::ffi::checkpoint::{vextrap_load_file, vextrap_save_file};
@@ -15,6 +15,7 @@ use crate::ffi::constants::VEXTRAP_OK;
 use crate::ffi::handle::{
     vextrap_converged, vextrap_mpi_refuse, vextrap_next_solve, vextrap_reset,
 };
+use crate::ffi::report::vextrap_report;
 use crate::ffi::settings::{
     vextrap_get_int, vextrap_get_real, vextrap_set_array_weights, vextrap_set_bounds,
     vextrap_set_int, vextrap_set_real, vextrap_set_weights,
@@ -95,6 +96,17 @@ step! {
     vextrap_f77_step6_(x1, x2, x3, x4, x5, x6);
     vextrap_f77_step7_(x1, x2, x3, x4, x5, x6, x7);
     vextrap_f77_step8_(x1, x2, x3, x4, x5, x6, x7, x8);
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn vextrap_f77_step_residual_(
+    handle: Handle,
+    x: *mut c_void,
+    r: *const c_void,
+    ierr: Integer,
+) {
+    // SAFETY: the caller passes two arrays of the handle's type and length.
+    run(handle, ierr, |s| unsafe { s.step_residual(x, r) });
 }
 
 /// Turns the next step into `vextrap_reject_arrays`, which saves eight more names.
@@ -301,4 +313,17 @@ unsafe extern "C" fn vextrap_f77_load_(handle: Handle, path: Text, ierr: Integer
 unsafe extern "C" fn vextrap_f77_message_(handle: Handle, text: Text, length: usize) {
     // SAFETY: the compiler passes the length of `text`.
     unsafe { Context::message(handle.get(), text, length) }
+}
+
+/// Leaves `text` blank if the handle is unknown or in use.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn vextrap_f77_report_(handle: Handle, text: Text, length: usize) {
+    // SAFETY: the compiler passes the length of `text`.
+    let write = |report: &[u8]| unsafe { text.write(length, report) };
+    write(&[]);
+    run(handle, Local::new(Width::Eight, 0).argument(), |s| {
+        // SAFETY: the handle is live, and its report is a C string until the next call on it.
+        write(unsafe { CStr::from_ptr(vextrap_report(s.acc)) }.to_bytes());
+        VEXTRAP_OK
+    });
 }

@@ -21,6 +21,8 @@ contains
     call reject()
     call reduce_and_log()
     call next_solve()
+    call automatic_method()
+    call error_vectors()
   end subroutine
 
   !> Literals and variables of the default kinds, whatever the flags make those.
@@ -376,6 +378,61 @@ contains
       call acc%next_solve()
     end do
     call check(counts(2) < counts(1), 'next_solve')
+  end subroutine
+
+  subroutine automatic_method()
+    type(vextrap_accelerator) :: acc
+    real(dp) :: x(6)
+    integer :: stride, repelling
+
+    call check(len(acc%report()) == 0, 'an empty accelerator has no report')
+    x = 0
+    call acc%init(x, method=VEXTRAP_AUTO)
+    call advance(acc, x, 60)
+    call check(maxval(abs(x - limit(6))) < 1e-6_dp, 'AUTO converges')
+    call check(len(acc%report()) > 0, 'a report')
+    call check(index(acc%report(), achar(0)) == 0, 'a report has no terminator')
+    call acc%set(VEXTRAP_STRIDE, 3)
+    call acc%set(VEXTRAP_REPELLING, .true.)
+    call acc%get(VEXTRAP_STRIDE, stride)
+    call acc%get(VEXTRAP_REPELLING, repelling)
+    call check(stride == 3 .and. repelling == 1, 'the stride and repelling points')
+  end subroutine
+
+  !> The errors 1 and -1 cancel half way between the iterates 0 and 2.
+  subroutine error_vectors()
+    type(vextrap_accelerator) :: acc(4)
+    real(sp) :: s
+    real(dp) :: d(4, 3), r(4, 3)
+    complex(sp) :: c(2)
+    complex(dp) :: z(2, 1, 2)
+    integer :: i, stat
+
+    d = -7
+    r = 99
+    call acc(1)%init(s, method=VEXTRAP_ANDERSON)
+    call acc(2)%init(d(::2, :), method=VEXTRAP_ANDERSON)
+    call acc(3)%init(c, method=VEXTRAP_ANDERSON)
+    call acc(4)%init(z, method=VEXTRAP_ANDERSON)
+    do i = 1, 4
+      call acc(i)%set(VEXTRAP_SAFEGUARD, .false.)
+    end do
+    do i = 0, 2, 2
+      s = real(i, sp)
+      d(::2, :) = i
+      r(2:3, :) = 1 - i
+      c = s
+      z = i
+      call acc(1)%step_residual(s, 1 - s)
+      call acc(2)%step_residual(d(::2, :), r(2:3, :))
+      call acc(3)%step_residual(c, 1 - c)
+      call acc(4)%step_residual(z, 1 - z)
+    end do
+    call check(abs(s - 1) < 1e-4_sp .and. all(abs(c - 1) < 1e-4_sp), 'DIIS in single precision')
+    call check(all(abs(d(::2, :) - 1) < 1e-4_dp) .and. all(abs(z - 1) < 1e-4_dp), 'DIIS')
+    call check(all(abs(d(2::2, :) + 7) <= 0), 'DIIS leaves the gaps of a section')
+    call acc(2)%step_residual(d(::2, :), r, stat=stat)
+    call check_error(acc(2), stat, VEXTRAP_ERR_LENGTH, 'differ in size')
   end subroutine
 
 end module options
