@@ -51,24 +51,31 @@
 #define VEXTRAP_DOUBLE_COMPLEX 4
 
 /**
- * Method: Sidi's SVD-MPE. Default order 20; holds order + 2 vectors.
+ * Method: Sidi's SVD-MPE. Default order 20; holds order + 2 vectors, and one for the safeguard.
  */
 #define VEXTRAP_SVD_MPE 11
 
 /**
- * Method: minimal polynomial extrapolation. Default order 20; holds order + 2 vectors.
+ * Method: minimal polynomial extrapolation. Order and memory as for SVD-MPE.
  */
 #define VEXTRAP_MPE 12
 
 /**
- * Method: reduced rank extrapolation. Default order 20; holds order + 2 vectors, and 2 a landmark.
+ * Method: reduced rank extrapolation. Order and memory as for SVD-MPE, and 2 vectors a landmark.
  */
 #define VEXTRAP_RRE 13
 
 /**
- * Method: Anderson acceleration. The order is its depth, 10 by default; holds 2 order + 3 vectors.
+ * Method: Anderson acceleration. The order is its depth, 10 by default; holds 2 order + 3 vectors,
+ * and one for the safeguard.
  */
 #define VEXTRAP_ANDERSON 14
+
+/**
+ * Method: whatever this release does best without tuning. Default order 20; holds at most
+ * order + 3 vectors, from order 3 on. Its counts may improve from release to release.
+ */
+#define VEXTRAP_AUTO 15
 
 /**
  * Status: success, and x is untouched.
@@ -76,13 +83,14 @@
 #define VEXTRAP_OK 0
 
 /**
- * Status: x was overwritten with an extrapolate. Refresh whatever is derived from x.
+ * Status: x was overwritten with an extrapolate, a damped step, or a point at which to test f.
+ * Refresh whatever is derived from x.
  */
 #define VEXTRAP_EXTRAPOLATED 1
 
 /**
- * Status: an extrapolate failed, and x was overwritten with the plain iterate that it had
- * replaced. Refresh whatever is derived from x.
+ * Status: an extrapolate failed, and x was overwritten with an earlier plain iterate.
+ * Refresh whatever is derived from x.
  */
 #define VEXTRAP_ROLLED_BACK 2
 
@@ -122,7 +130,7 @@
 #define VEXTRAP_ERR_VALUE -7
 
 /**
- * Error: x holds a NaN or an infinity that no extrapolate caused. The next call takes a new x_0.
+ * Error: x holds a NaN or an infinity that no rollback can cure. The next call takes a new x_0.
  */
 #define VEXTRAP_ERR_NOT_FINITE -8
 
@@ -177,20 +185,34 @@
 #define VEXTRAP_THREADS 104
 
 /**
- * Integer option: older points that stay in the least-squares problem. Anderson: below its depth,
- * 7 by default at depth 10. RRE: 0 (default) to 32. The other methods take only 0.
+ * Integer option: older points that stay in the least-squares problem. Anderson and AUTO: below
+ * their depth, and most of it by default. RRE: 0 (default) to 32. The other methods take only 0.
  */
 #define VEXTRAP_LANDMARKS 105
 
 /**
- * Integer option: 1 logs a line for each cycle, to standard error or the log callback. Default 0.
+ * Integer option: 1 logs a line for each cycle, to standard error or the log callback. Default 0,
+ * or 1 if the environment has `VEXTRAP_LOG=1`.
  */
 #define VEXTRAP_LOG 106
 
 /**
- * Integer option: 1 weights each of up to 64 arrays by how far it moves. Default 0.
+ * Integer option: 1 weights each of up to 64 fields by how far it moves. A field is an array, or
+ * a component of one. Default 0, or 1 for AUTO.
  */
 #define VEXTRAP_AUTOSCALE 107
+
+/**
+ * Integer option: 1 lets a step go to a fixed point that the plain loop leaves, such as an unstable
+ * steady state. Default 0.
+ */
+#define VEXTRAP_REPELLING 108
+
+/**
+ * Integer option: the first call and every p-th after it work, and the others return 0 at once.
+ * 0 lets the library choose. Default 1, or 0 for AUTO.
+ */
+#define VEXTRAP_STRIDE 109
 
 /**
  * Real option: converged means residual <= ATOL + RTOL * first residual. Default 1e-10, or 1e-5 in
@@ -204,8 +226,8 @@
 #define VEXTRAP_ATOL 202
 
 /**
- * Real option: the share of the plain step that Anderson, and RRE with landmarks, add to their
- * combination of iterates; above 0, at most 1 (default).
+ * Real option: the share of the plain step that AUTO, Anderson, and RRE with landmarks add to
+ * their combination of iterates; above 0, at most 1 (default). The first two damp every step.
  */
 #define VEXTRAP_DAMPING 203
 
@@ -245,7 +267,8 @@
 #define VEXTRAP_ROLLBACKS_NOT_FINITE 411
 
 /**
- * Counter: extrapolates undone because their residual was far too large, or did not recover.
+ * Counter: extrapolates undone because their residual was far too large, turned back, or did not
+ * recover.
  */
 #define VEXTRAP_ROLLBACKS_RESIDUAL 412
 
@@ -260,18 +283,18 @@
 #define VEXTRAP_SHORTENED_BOUNDS 414
 
 /**
- * Counter: extrapolates whose residual was far above the estimate, and which had to prove
- * themselves.
+ * Counter: extrapolates whose residual was far above the estimate. They stand, but x can still go
+ * back to before them.
  */
 #define VEXTRAP_PROBATIONS 415
 
 /**
- * Counter: cycles skipped because the sequence points to no limit.
+ * Counter: cycles skipped because the sequence points to no limit, or to a point that it is leaving.
  */
 #define VEXTRAP_SKIPPED_DEGENERATE 416
 
 /**
- * Counter: cycles skipped because the extrapolate was the cycle's own start.
+ * Counter: cycles skipped because the extrapolate would have made no headway.
  */
 #define VEXTRAP_SKIPPED_STALLED 417
 
@@ -291,7 +314,7 @@
 #define VEXTRAP_SKIPPED_CONVERGED 420
 
 /**
- * Counter: cycles that ended below the full order because the differences became dependent.
+ * Counter: cycles that ended below the full order because fewer differences were enough.
  */
 #define VEXTRAP_ENDED_EARLY 421
 
@@ -301,7 +324,8 @@
 #define VEXTRAP_BACKOFFS 422
 
 /**
- * Counter: cycles skipped because the step was far longer than one whose model had just failed.
+ * Counter: extrapolates skipped because they lay beyond the trust radius. A part of the step was
+ * taken.
  */
 #define VEXTRAP_SKIPPED_TOO_LONG 423
 
@@ -323,8 +347,9 @@
 #define VEXTRAP_MAX_RANK 15
 
 /**
- * An accelerator. It owns all its memory, and keeps no pointer to x. One thread at a time may use
- * it; different handles are independent. Its callbacks must not call it.
+ * An accelerator. It owns all its memory, and keeps no pointer to x. It serves one call at a time:
+ * another, from a second thread or from one of its callbacks, gets `VEXTRAP_ERR_STATE`. Different
+ * handles are independent.
  */
 typedef struct vextrap_t vextrap_t;
 
@@ -333,7 +358,8 @@ typedef struct vextrap_t vextrap_t;
  * during the call that it is passed to. `vextrap_array_d` and its siblings fill one in for a
  * vector or a padded matrix; fill one in by hand for any other strided section.
  *
- * No two entries of an iterate may share memory.
+ * No two entries of an iterate may share memory: that gives `VEXTRAP_ERR_LENGTH`. Arrays may
+ * interleave.
  */
 typedef struct vextrap_array_t {
   /**
@@ -371,7 +397,8 @@ extern "C" {
 int vextrap_create(struct vextrap_t **acc, int scalar, int64_t length, int method, int order);
 
 /**
- * Frees an accelerator and ends its threads. NULL is fine.
+ * Frees an accelerator and ends its threads. NULL is fine. From one of its callbacks, it does
+ * nothing.
  */
 void vextrap_destroy(struct vextrap_t *acc);
 
@@ -413,8 +440,8 @@ const char *vextrap_version(void);
 /**
  * The one call in the loop, at its top or its bottom. The first takes x_0; each later one takes f
  * of what the call before left in x. With warm-up n and order k, call n+k+2 overwrites x with
- * s_{n,k}, and so does every (n+k+1)-th after it, unless the safeguard decides otherwise. Anderson
- * overwrites x at every call from the third.
+ * s_{n,k}, and so does every (n+k+1)-th after it, unless the safeguard decides otherwise. AUTO and
+ * Anderson may overwrite x at every call from the third.
  *
  * Returns `VEXTRAP_OK`, `VEXTRAP_EXTRAPOLATED`, `VEXTRAP_ROLLED_BACK` or an error.
  */
@@ -434,6 +461,34 @@ int vextrap_step_c(struct vextrap_t *acc, void *x, int64_t length);
  * `vextrap_step_d` for `double` complex numbers.
  */
 int vextrap_step_z(struct vextrap_t *acc, void *x, int64_t length);
+
+/**
+ * Pulay's DIIS, for codes that have an error vector of their own; with `VEXTRAP_AUTO` or
+ * `VEXTRAP_ANDERSON`. Each call, the first included, brings an iterate x and its error vector r, and
+ * x becomes the combination of iterates, with coefficients that sum to 1, whose combined error
+ * vector is least. r is only read, and its norm is the residual. The safeguard, damping, the stride
+ * and automatic scaling play no part. A change between this call and `vextrap_step_d` drops the
+ * history.
+ */
+int vextrap_step_residual_d(struct vextrap_t *acc,
+                            double *x,
+                            const double *r,
+                            int64_t length);
+
+/**
+ * `vextrap_step_residual_d` for `float`.
+ */
+int vextrap_step_residual_s(struct vextrap_t *acc, float *x, const float *r, int64_t length);
+
+/**
+ * `vextrap_step_residual_d` for `float` complex numbers.
+ */
+int vextrap_step_residual_c(struct vextrap_t *acc, void *x, const void *r, int64_t length);
+
+/**
+ * `vextrap_step_residual_d` for `double` complex numbers.
+ */
+int vextrap_step_residual_z(struct vextrap_t *acc, void *x, const void *r, int64_t length);
 
 /**
  * Watches an iterate of a sequence that will not be restarted. x is only read. After n+k+2
@@ -531,8 +586,8 @@ int vextrap_extrapolate_arrays(struct vextrap_t *acc,
 int vextrap_reject_arrays(struct vextrap_t *acc, const struct vextrap_array_t *arrays, int count);
 
 /**
- * Sets an integer option, at any time. A new warm-up, delay, number of landmarks or automatic
- * scaling drops the history, so the next call takes an x_0.
+ * Sets an integer option, at any time. A new warm-up, delay, stride, number of landmarks or
+ * automatic scaling drops the history, so the next call takes an x_0.
  */
 int vextrap_set_int(struct vextrap_t *acc, int key, int64_t value);
 
@@ -563,8 +618,8 @@ int vextrap_get_vector(const struct vextrap_t *acc,
 
 /**
  * Sets M = diag(w), with one finite w >= 0 for each entry; copied, at the cost of one more vector.
- * An entry of weight 0 is extrapolated but not measured. NULL with length 0 removes the weights.
- * Like every change of M or L, this drops the history.
+ * An entry of weight 0 is extrapolated but not measured; it may be a NaN, and is then left alone.
+ * NULL with length 0 removes the weights. Like every change of M or L, this drops the history.
  */
 int vextrap_set_weights(struct vextrap_t *acc, const double *w, int64_t length);
 
@@ -617,6 +672,13 @@ int vextrap_set_reduce(struct vextrap_t *acc,
 int vextrap_set_log(struct vextrap_t *acc, void (*write)(const char *line, void *user), void *user);
 
 /**
+ * A few lines for a person, each ending in a newline: what the accelerator did, and what to change.
+ * The text has fewer than 2048 bytes, and lasts until the next call on the handle. It is empty for
+ * NULL. `VEXTRAP_LOG=1` in the environment prints it when the handle is destroyed.
+ */
+const char *vextrap_report(const struct vextrap_t *acc);
+
+/**
  * Writes a checkpoint to `buffer`, and its size to `*size`. With a NULL buffer, writes the size
  * only; it changes from step to step. A checkpoint holds the history, the counters and every
  * setting but the callbacks.
@@ -650,7 +712,7 @@ int vextrap_load_stream(struct vextrap_t *acc, int (*read)(void *bytes,
 
 /**
  * `vextrap_save` to a file. An existing file is replaced only once the new one is whole and on the
- * disk.
+ * disk, and never if it is read-only. On Windows a path is UTF-8.
  */
 int vextrap_save_file(const struct vextrap_t *acc, const char *path);
 

@@ -93,12 +93,15 @@ impl Error {
     /// Goes without the message, and does not abort, when there is no memory for it.
     #[cold]
     pub(crate) fn new(kind: ErrorKind, cause: fmt::Arguments<'_>) -> Self {
-        let line = Line::new(cause);
-        let mut message = String::new();
-        if message.try_reserve_exact(line.as_str().len()).is_ok() {
-            message.push_str(line.as_str());
+        Self { kind, message: String::new() }.reworded(&Line::new(cause))
+    }
+
+    pub(crate) fn reworded(mut self, line: &Line) -> Self {
+        self.message.clear();
+        if self.message.try_reserve_exact(line.as_str().len()).is_ok() {
+            self.message.push_str(line.as_str());
         }
-        Self { kind, message }
+        self
     }
 }
 

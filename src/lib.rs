@@ -4,7 +4,7 @@
 //! use vextrap::{Accelerator, Method};
 //!
 //! let mut x = [0.0_f64; 2];
-//! let mut accelerator = Accelerator::new(x.len(), Method::SvdMpe, 20)?;
+//! let mut accelerator = Accelerator::new(x.len(), Method::Auto, 0)?;
 //! let mut sweeps = 0;
 //! while !accelerator.converged() {
 //!     x = [0.999 * x[0] + 1.0, 0.5 * x[1] + 0.25 * x[0]];
@@ -19,29 +19,22 @@
 //! Type"), whose symbols the source uses. The same library serves C and Fortran.
 
 mod accelerator;
-mod basis;
 mod checkpoint;
-mod dense;
-mod diagnostics;
+mod engine;
 mod error;
 mod ffi;
-mod inner_product;
+mod history;
 mod kernel;
-mod memory;
 mod method;
-mod options;
-mod ranks;
+mod record;
 mod safeguard;
 mod scalar;
-mod scheme;
-mod secants;
 mod space;
 
-pub use accelerator::{Accelerator, Step};
-pub use diagnostics::Counters;
+pub use accelerator::Accelerator;
+pub use engine::{Counters, Options, Step};
 pub use error::{Error, ErrorKind};
 pub use kernel::array::Array;
 pub use method::Method;
 pub use num_complex::Complex;
-pub use options::Options;
 pub use scalar::Scalar;

@@ -103,3 +103,8 @@ pub(crate) fn binade(size: f64) -> f64 {
     let exponent = ((size.to_bits() >> 52) & 0x7ff) as i32 - 1023;
     power_of_two(exponent.clamp(-1022, 1022))
 }
+
+/// The largest real or imaginary part in size.
+pub(crate) fn peak(v: impl Iterator<Item = C64>) -> f64 {
+    v.fold(0.0, |peak, z| z.re.abs().max(z.im.abs()).max(peak))
+}

@@ -13,6 +13,7 @@ fn the_header_is_current() {
         "ffi/handle",
         "ffi/iterate",
         "ffi/settings",
+        "ffi/report",
         "ffi/checkpoint",
     ];
     let builder =

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use crate::accelerator::Engine;
+use crate::engine::Engine;
 use crate::error::{Error, Result, ensure, error};
 
 /// As on Linux.

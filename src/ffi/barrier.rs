@@ -58,14 +58,6 @@ pub(super) fn silence_panics() {
     });
 }
 
-/// `Box::new`, but with an error in place of an abort.
-pub(super) fn boxed<T>(value: T) -> Result<Box<T>> {
-    let mut one = crate::memory::with_capacity(1)?;
-    one.push(value);
-    // SAFETY: a boxed slice of one `T` has the layout and the allocator of a boxed `T`.
-    Ok(unsafe { Box::from_raw(Box::into_raw(one.into_boxed_slice()).cast()) })
-}
-
 /// The caller's array. An empty one may be NULL.
 ///
 /// # Safety

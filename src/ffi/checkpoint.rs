@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::barrier::{give, items};
 use super::handle::{act, vextrap_t};
-use crate::accelerator::Engine;
 use crate::checkpoint;
+use crate::engine::Engine;
 use crate::error::{Result, ensure, error};
 
 /// Writes a checkpoint to `buffer`, and its size to `*size`. With a NULL buffer, writes the size

@@ -11,21 +11,26 @@ pub const VEXTRAP_FLOAT_COMPLEX: c_int = 3;
 /// Scalar type: pairs of `double`, real part first.
 pub const VEXTRAP_DOUBLE_COMPLEX: c_int = 4;
 
-/// Method: Sidi's SVD-MPE. Default order 20; holds order + 2 vectors.
+/// Method: Sidi's SVD-MPE. Default order 20; holds order + 2 vectors, and one for the safeguard.
 pub const VEXTRAP_SVD_MPE: c_int = 11;
-/// Method: minimal polynomial extrapolation. Default order 20; holds order + 2 vectors.
+/// Method: minimal polynomial extrapolation. Order and memory as for SVD-MPE.
 pub const VEXTRAP_MPE: c_int = 12;
-/// Method: reduced rank extrapolation. Default order 20; holds order + 2 vectors, and 2 a landmark.
+/// Method: reduced rank extrapolation. Order and memory as for SVD-MPE, and 2 vectors a landmark.
 pub const VEXTRAP_RRE: c_int = 13;
-/// Method: Anderson acceleration. The order is its depth, 10 by default; holds 2 order + 3 vectors.
+/// Method: Anderson acceleration. The order is its depth, 10 by default; holds 2 order + 3 vectors,
+/// and one for the safeguard.
 pub const VEXTRAP_ANDERSON: c_int = 14;
+/// Method: whatever this release does best without tuning. Default order 20; holds at most
+/// order + 3 vectors, from order 3 on. Its counts may improve from release to release.
+pub const VEXTRAP_AUTO: c_int = 15;
 
 /// Status: success, and x is untouched.
 pub const VEXTRAP_OK: c_int = 0;
-/// Status: x was overwritten with an extrapolate. Refresh whatever is derived from x.
+/// Status: x was overwritten with an extrapolate, a damped step, or a point at which to test f.
+/// Refresh whatever is derived from x.
 pub const VEXTRAP_EXTRAPOLATED: c_int = 1;
-/// Status: an extrapolate failed, and x was overwritten with the plain iterate that it had
-/// replaced. Refresh whatever is derived from x.
+/// Status: an extrapolate failed, and x was overwritten with an earlier plain iterate.
+/// Refresh whatever is derived from x.
 pub const VEXTRAP_ROLLED_BACK: c_int = 2;
 /// Error: a required pointer is NULL.
 pub const VEXTRAP_ERR_NULL: c_int = -1;
@@ -41,7 +46,7 @@ pub const VEXTRAP_ERR_METHOD: c_int = -5;
 pub const VEXTRAP_ERR_KEY: c_int = -6;
 /// Error: an option, weight, bound or matrix has a value that it cannot take.
 pub const VEXTRAP_ERR_VALUE: c_int = -7;
-/// Error: x holds a NaN or an infinity that no extrapolate caused. The next call takes a new x_0.
+/// Error: x holds a NaN or an infinity that no rollback can cure. The next call takes a new x_0.
 pub const VEXTRAP_ERR_NOT_FINITE: c_int = -8;
 /// Error: memory or a thread could not be had.
 pub const VEXTRAP_ERR_MEMORY: c_int = -9;
@@ -64,21 +69,29 @@ pub const VEXTRAP_DELAY: c_int = 102;
 pub const VEXTRAP_SAFEGUARD: c_int = 103;
 /// Integer option: threads that share a step, the caller's included; 1 (default) to 64.
 pub const VEXTRAP_THREADS: c_int = 104;
-/// Integer option: older points that stay in the least-squares problem. Anderson: below its depth,
-/// 7 by default at depth 10. RRE: 0 (default) to 32. The other methods take only 0.
+/// Integer option: older points that stay in the least-squares problem. Anderson and AUTO: below
+/// their depth, and most of it by default. RRE: 0 (default) to 32. The other methods take only 0.
 pub const VEXTRAP_LANDMARKS: c_int = 105;
-/// Integer option: 1 logs a line for each cycle, to standard error or the log callback. Default 0.
+/// Integer option: 1 logs a line for each cycle, to standard error or the log callback. Default 0,
+/// or 1 if the environment has `VEXTRAP_LOG=1`.
 pub const VEXTRAP_LOG: c_int = 106;
-/// Integer option: 1 weights each of up to 64 arrays by how far it moves. Default 0.
+/// Integer option: 1 weights each of up to 64 fields by how far it moves. A field is an array, or
+/// a component of one. Default 0, or 1 for AUTO.
 pub const VEXTRAP_AUTOSCALE: c_int = 107;
+/// Integer option: 1 lets a step go to a fixed point that the plain loop leaves, such as an unstable
+/// steady state. Default 0.
+pub const VEXTRAP_REPELLING: c_int = 108;
+/// Integer option: the first call and every p-th after it work, and the others return 0 at once.
+/// 0 lets the library choose. Default 1, or 0 for AUTO.
+pub const VEXTRAP_STRIDE: c_int = 109;
 
 /// Real option: converged means residual <= ATOL + RTOL * first residual. Default 1e-10, or 1e-5 in
 /// single precision.
 pub const VEXTRAP_RTOL: c_int = 201;
 /// Real option: see `VEXTRAP_RTOL`. Default 0.
 pub const VEXTRAP_ATOL: c_int = 202;
-/// Real option: the share of the plain step that Anderson, and RRE with landmarks, add to their
-/// combination of iterates; above 0, at most 1 (default).
+/// Real option: the share of the plain step that AUTO, Anderson, and RRE with landmarks add to
+/// their combination of iterates; above 0, at most 1 (default). The first two damp every step.
 pub const VEXTRAP_DAMPING: c_int = 203;
 
 /// Read-only real: the last measured norm of f(x) - x; infinite if there is none.
@@ -96,18 +109,19 @@ pub const VEXTRAP_ROLLBACKS: c_int = 403;
 pub const VEXTRAP_BYTES: c_int = 404;
 /// Counter: extrapolates undone because f of them was not finite.
 pub const VEXTRAP_ROLLBACKS_NOT_FINITE: c_int = 411;
-/// Counter: extrapolates undone because their residual was far too large, or did not recover.
+/// Counter: extrapolates undone because their residual was far too large, turned back, or did not
+/// recover.
 pub const VEXTRAP_ROLLBACKS_RESIDUAL: c_int = 412;
 /// Counter: extrapolates undone by `vextrap_reject`.
 pub const VEXTRAP_ROLLBACKS_REJECTED: c_int = 413;
 /// Counter: steps shortened to stay within the bounds.
 pub const VEXTRAP_SHORTENED_BOUNDS: c_int = 414;
-/// Counter: extrapolates whose residual was far above the estimate, and which had to prove
-/// themselves.
+/// Counter: extrapolates whose residual was far above the estimate. They stand, but x can still go
+/// back to before them.
 pub const VEXTRAP_PROBATIONS: c_int = 415;
-/// Counter: cycles skipped because the sequence points to no limit.
+/// Counter: cycles skipped because the sequence points to no limit, or to a point that it is leaving.
 pub const VEXTRAP_SKIPPED_DEGENERATE: c_int = 416;
-/// Counter: cycles skipped because the extrapolate was the cycle's own start.
+/// Counter: cycles skipped because the extrapolate would have made no headway.
 pub const VEXTRAP_SKIPPED_STALLED: c_int = 417;
 /// Counter: cycles skipped because the differences were lost in the rounding of x.
 pub const VEXTRAP_SKIPPED_ROUNDING: c_int = 418;
@@ -115,11 +129,12 @@ pub const VEXTRAP_SKIPPED_ROUNDING: c_int = 418;
 pub const VEXTRAP_SKIPPED_BOUNDS: c_int = 419;
 /// Counter: cycles skipped because x had just passed the convergence test.
 pub const VEXTRAP_SKIPPED_CONVERGED: c_int = 420;
-/// Counter: cycles that ended below the full order because the differences became dependent.
+/// Counter: cycles that ended below the full order because fewer differences were enough.
 pub const VEXTRAP_ENDED_EARLY: c_int = 421;
 /// Counter: pauses taken because acceleration did not pay.
 pub const VEXTRAP_BACKOFFS: c_int = 422;
-/// Counter: cycles skipped because the step was far longer than one whose model had just failed.
+/// Counter: extrapolates skipped because they lay beyond the trust radius. A part of the step was
+/// taken.
 pub const VEXTRAP_SKIPPED_TOO_LONG: c_int = 423;
 
 /// Read-only vector: the last extrapolate's coefficients, oldest iterate first; (re, im) pairs on a

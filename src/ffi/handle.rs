@@ -5,10 +5,11 @@ use std::ffi::{CStr, c_char, c_int};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 
-use super::barrier::{self, boxed, give, guarded};
+use super::barrier::{self, give, guarded};
 use super::constants::*;
-use crate::accelerator::Engine;
+use crate::engine::Engine;
 use crate::error::{Error, ErrorKind, Line, Result, error};
+use crate::kernel::memory::boxed;
 use crate::method::Method;
 use crate::scalar::Kind;
 
@@ -147,8 +148,8 @@ pub unsafe extern "C" fn vextrap_create(
             error!(
                 Method,
                 "the method {method} is unknown; it must be VEXTRAP_SVD_MPE ({VEXTRAP_SVD_MPE}), \
-                 VEXTRAP_MPE ({VEXTRAP_MPE}), VEXTRAP_RRE ({VEXTRAP_RRE}) or \
-                 VEXTRAP_ANDERSON ({VEXTRAP_ANDERSON})"
+                 VEXTRAP_MPE ({VEXTRAP_MPE}), VEXTRAP_RRE ({VEXTRAP_RRE}), \
+                 VEXTRAP_ANDERSON ({VEXTRAP_ANDERSON}) or VEXTRAP_AUTO ({VEXTRAP_AUTO})"
             )
         })?;
         let engine = Mutex::new(Engine::new(kind, length.into(), method, order.into())?);

@@ -6,8 +6,7 @@ use std::ffi::{c_int, c_void};
 use super::barrier::items;
 use super::constants::*;
 use super::handle::{call, vextrap_t};
-use crate::Step;
-use crate::accelerator::Engine;
+use crate::engine::{Engine, Step};
 use crate::error::Result;
 use crate::kernel::{Descriptor, Iterate};
 use crate::scalar::Kind;
@@ -27,11 +26,7 @@ impl Verb {
         // SAFETY: the caller's promise is passed on; a push only reads.
         let x = arrays.map(|arrays| unsafe { Iterate::new(arrays, self != Self::Push) });
         match self {
-            Self::Step => engine.step(x).map(|step| match step {
-                Step::Untouched => VEXTRAP_OK,
-                Step::Extrapolated => VEXTRAP_EXTRAPOLATED,
-                Step::RolledBack => VEXTRAP_ROLLED_BACK,
-            }),
+            Self::Step => engine.step(x).map(status),
             Self::Push => engine.push(x).map(|()| VEXTRAP_OK),
             Self::Extrapolate => engine.extrapolate(x).map(|()| VEXTRAP_EXTRAPOLATED),
             Self::Reject => engine.reject(x).map(|()| VEXTRAP_ROLLED_BACK),
@@ -73,13 +68,39 @@ impl Verb {
     }
 }
 
+fn status(step: Step) -> c_int {
+    match step {
+        Step::Untouched => VEXTRAP_OK,
+        Step::Extrapolated => VEXTRAP_EXTRAPOLATED,
+        Step::RolledBack => VEXTRAP_ROLLED_BACK,
+    }
+}
+
+/// # Safety
+/// The handle and both vectors are as the header asks.
+unsafe fn step_residual<T>(
+    acc: *mut vextrap_t,
+    kind: Kind,
+    x: *mut T,
+    r: *const T,
+    length: i64,
+) -> c_int {
+    let [x, r] = [x, r.cast_mut()].map(|data| [Descriptor::vector(kind, data.cast(), length)]);
+    // SAFETY: the caller's promise is passed on. r is only read, and is copied before x is written.
+    unsafe {
+        call(acc, |engine| {
+            engine.step_residual(Iterate::new(&x, true), Iterate::new(&r, false)).map(status)
+        })
+    }
+}
+
 /// In place of a scalar type: that of the handle.
 const OWN_TYPE: c_int = 0;
 
 /// The one call in the loop, at its top or its bottom. The first takes x_0; each later one takes f
 /// of what the call before left in x. With warm-up n and order k, call n+k+2 overwrites x with
-/// s_{n,k}, and so does every (n+k+1)-th after it, unless the safeguard decides otherwise. Anderson
-/// overwrites x at every call from the third.
+/// s_{n,k}, and so does every (n+k+1)-th after it, unless the safeguard decides otherwise. AUTO and
+/// Anderson may overwrite x at every call from the third.
 ///
 /// Returns `VEXTRAP_OK`, `VEXTRAP_EXTRAPOLATED`, `VEXTRAP_ROLLED_BACK` or an error.
 #[unsafe(no_mangle)]
@@ -107,6 +128,59 @@ pub unsafe extern "C" fn vextrap_step_c(acc: *mut vextrap_t, x: *mut c_void, len
 pub unsafe extern "C" fn vextrap_step_z(acc: *mut vextrap_t, x: *mut c_void, length: i64) -> c_int {
     // SAFETY: the header's contract.
     unsafe { Verb::Step.on_vector(acc, VEXTRAP_DOUBLE_COMPLEX, x, length) }
+}
+
+/// Pulay's DIIS, for codes that have an error vector of their own; with `VEXTRAP_AUTO` or
+/// `VEXTRAP_ANDERSON`. Each call, the first included, brings an iterate x and its error vector r, and
+/// x becomes the combination of iterates, with coefficients that sum to 1, whose combined error
+/// vector is least. r is only read, and its norm is the residual. The safeguard, damping, the stride
+/// and automatic scaling play no part. A change between this call and `vextrap_step_d` drops the
+/// history.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_step_residual_d(
+    acc: *mut vextrap_t,
+    x: *mut f64,
+    r: *const f64,
+    length: i64,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { step_residual(acc, Kind::Double, x, r, length) }
+}
+
+/// `vextrap_step_residual_d` for `float`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_step_residual_s(
+    acc: *mut vextrap_t,
+    x: *mut f32,
+    r: *const f32,
+    length: i64,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { step_residual(acc, Kind::Float, x, r, length) }
+}
+
+/// `vextrap_step_residual_d` for `float` complex numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_step_residual_c(
+    acc: *mut vextrap_t,
+    x: *mut c_void,
+    r: *const c_void,
+    length: i64,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { step_residual(acc, Kind::FloatComplex, x, r, length) }
+}
+
+/// `vextrap_step_residual_d` for `double` complex numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vextrap_step_residual_z(
+    acc: *mut vextrap_t,
+    x: *mut c_void,
+    r: *const c_void,
+    length: i64,
+) -> c_int {
+    // SAFETY: the header's contract.
+    unsafe { step_residual(acc, Kind::DoubleComplex, x, r, length) }
 }
 
 /// Watches an iterate of a sequence that will not be restarted. x is only read. After n+k+2

@@ -9,4 +9,5 @@ mod constants;
 mod f77;
 mod handle;
 mod iterate;
+mod report;
 mod settings;

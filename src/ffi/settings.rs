@@ -2,16 +2,15 @@
 
 use std::ffi::{c_char, c_int, c_void};
 
-use super::barrier::{boxed, give, items};
+use super::barrier::{give, items};
 use super::constants::*;
 use super::handle::{act, vextrap_t};
-use crate::accelerator::Engine;
-use crate::diagnostics::Sink;
+use crate::engine::{Engine, Sink};
 use crate::error::{Error, Line, Result, ensure, error};
 use crate::kernel::Apply;
-use crate::memory;
-use crate::ranks::Reduce;
+use crate::kernel::memory::{self, boxed};
 use crate::scalar::C64;
+use crate::space::Reduce;
 
 /// A callback's `user` pointer.
 #[derive(Clone, Copy)]
@@ -40,6 +39,8 @@ fn read_int(engine: &Engine, key: c_int) -> Result<u64> {
         VEXTRAP_LANDMARKS => options.landmarks as u64,
         VEXTRAP_LOG => options.log.into(),
         VEXTRAP_AUTOSCALE => options.autoscale.into(),
+        VEXTRAP_REPELLING => options.repelling.into(),
+        VEXTRAP_STRIDE => options.stride,
         VEXTRAP_STEPS => counters.steps,
         VEXTRAP_CYCLES => counters.cycles,
         VEXTRAP_ROLLBACKS => counters.rollbacks(),
@@ -80,13 +81,15 @@ fn write_int(engine: &mut Engine, key: c_int, value: i64) -> Result<()> {
         VEXTRAP_LANDMARKS => options.landmarks = size("VEXTRAP_LANDMARKS")?,
         VEXTRAP_LOG => options.log = flag("VEXTRAP_LOG")?,
         VEXTRAP_AUTOSCALE => options.autoscale = flag("VEXTRAP_AUTOSCALE")?,
+        VEXTRAP_REPELLING => options.repelling = flag("VEXTRAP_REPELLING")?,
+        VEXTRAP_STRIDE => options.stride = count("VEXTRAP_STRIDE")?,
         _ => return Err(unknown(key, "an integer option that can be set")),
     }
     engine.set_options(options)
 }
 
-/// Sets an integer option, at any time. A new warm-up, delay, number of landmarks or automatic
-/// scaling drops the history, so the next call takes an x_0.
+/// Sets an integer option, at any time. A new warm-up, delay, stride, number of landmarks or
+/// automatic scaling drops the history, so the next call takes an x_0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_set_int(acc: *mut vextrap_t, key: c_int, value: i64) -> c_int {
     // SAFETY: the header's contract.
@@ -133,7 +136,7 @@ pub unsafe extern "C" fn vextrap_get_real(
         VEXTRAP_ATOL => Ok(engine.options.atol),
         VEXTRAP_DAMPING => Ok(engine.options.damping),
         VEXTRAP_RESIDUAL => Ok(engine.progress.residual),
-        VEXTRAP_ESTIMATE => Ok(engine.report.estimate),
+        VEXTRAP_ESTIMATE => Ok(engine.published.estimate),
         _ => Err(unknown(key, "a real")),
     };
     // SAFETY: the header's contract.
@@ -153,7 +156,7 @@ pub unsafe extern "C" fn vextrap_get_vector(
     let get = |engine: &mut Engine| {
         let found = match key {
             VEXTRAP_GAMMA => {
-                let parts = bytemuck::cast_slice::<C64, f64>(&engine.report.gamma);
+                let parts = bytemuck::cast_slice::<C64, f64>(&engine.published.gamma);
                 memory::collect(parts.iter().copied().step_by(3 - engine.kind().parts()))?
             }
             VEXTRAP_SINGULAR_VALUES => engine.singular_values()?,
@@ -182,8 +185,8 @@ pub unsafe extern "C" fn vextrap_get_vector(
 }
 
 /// Sets M = diag(w), with one finite w >= 0 for each entry; copied, at the cost of one more vector.
-/// An entry of weight 0 is extrapolated but not measured. NULL with length 0 removes the weights.
-/// Like every change of M or L, this drops the history.
+/// An entry of weight 0 is extrapolated but not measured; it may be a NaN, and is then left alone.
+/// NULL with length 0 removes the weights. Like every change of M or L, this drops the history.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vextrap_set_weights(
     acc: *mut vextrap_t,

@@ -1,7 +1,7 @@
 //! Aligned memory for N-vectors, in tiles.
 
+use super::memory;
 use crate::error::Result;
-use crate::memory;
 use crate::scalar::Kind;
 
 /// Bytes of one vector that a sweep handles at a time. A larger tile leaves the memory

@@ -10,9 +10,9 @@ use std::thread::JoinHandle;
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
+use super::memory;
 use super::pass::{self, Pass, Scratch};
 use crate::error::{Result, error};
-use crate::memory;
 
 /// The most chunks, and so the most threads that can help.
 pub(crate) const MAX_THREADS: usize = 64;
@@ -28,6 +28,8 @@ struct Worker {
 
 /// The calling thread and any others.
 pub(super) struct Crew {
+    /// The number of threads that was asked for.
+    pub(super) asked: usize,
     tiles: usize,
     chunk_tiles: usize,
     caller: Worker,
@@ -37,10 +39,10 @@ pub(super) struct Crew {
 
 impl Crew {
     /// `results` is the most numbers that a sweep returns.
-    pub(super) fn new(threads: usize, tiles: usize, results: usize) -> Result<Self> {
+    pub(super) fn new(asked: usize, tiles: usize, results: usize) -> Result<Self> {
         let chunk_tiles = tiles.div_ceil(MAX_THREADS).max(MIN_CHUNK_TILES);
         let chunks = tiles.div_ceil(chunk_tiles);
-        let threads = if chunks < MIN_SHARED_CHUNKS { 1 } else { threads.min(chunks) };
+        let threads = if chunks < MIN_SHARED_CHUNKS { 1 } else { asked.min(chunks) };
         let worker = |chunks: usize| {
             Ok(Worker {
                 scratch: Scratch::new(results)?,
@@ -53,7 +55,7 @@ impl Crew {
         }
         let caller = worker(1)?;
         let pool = if threads > 1 { Some(Pool::new(threads - 1)?) } else { None };
-        Ok(Self { tiles, chunk_tiles, caller, others, pool })
+        Ok(Self { asked, tiles, chunk_tiles, caller, others, pool })
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -67,7 +69,7 @@ impl Crew {
     /// # Safety
     /// As for `Pass::run`, over all tiles.
     pub(super) unsafe fn run(&mut self, pass: &Pass<'_>, results: &mut [f64]) {
-        let Self { tiles, chunk_tiles, caller, others, pool } = self;
+        let Self { tiles, chunk_tiles, caller, others, pool, .. } = self;
         let pool = pool.as_ref().and_then(Pool::alive);
         let threads = if pool.is_some() { others.len() + 1 } else { 1 };
         let (count, chunks) = (results.len(), tiles.div_ceil(*chunk_tiles));
@@ -76,7 +78,7 @@ impl Crew {
             chunk * *chunk_tiles..(*tiles).min((chunk + 1) * *chunk_tiles)
         };
 
-        pass::clear(results);
+        results.fill(0.0);
         let mut own_share = || {
             for chunk in share(0) {
                 // SAFETY: the caller vouches for the pass, and no two threads' shares meet.

@@ -105,8 +105,9 @@ impl<'a> Cursor<'a> {
 
     /// Copies the next entries into `packed`, and zeros where the iterate has ended.
     #[inline(always)]
-    pub(super) fn gather_reals<R: bytemuck::Pod, const COMPLEX: bool>(&mut self, packed: &mut [R]) {
-        if COMPLEX { self.gather(packed.as_chunks_mut::<2>().0) } else { self.gather(packed) }
+    pub(super) fn gather_reals<R: bytemuck::Pod>(&mut self, packed: &mut [R]) {
+        let complex = self.size > size_of::<R>();
+        if complex { self.gather(packed.as_chunks_mut::<2>().0) } else { self.gather(packed) }
     }
 
     /// Copies `packed` into the next entries, as far as the iterate goes.
@@ -114,13 +115,11 @@ impl<'a> Cursor<'a> {
     /// # Safety
     /// The iterate is writable, and no other thread uses these entries.
     #[inline(always)]
-    pub(super) unsafe fn scatter_reals<R: bytemuck::Pod, const COMPLEX: bool>(
-        &mut self,
-        packed: &[R],
-    ) {
+    pub(super) unsafe fn scatter_reals<R: bytemuck::Pod>(&mut self, packed: &[R]) {
+        let complex = self.size > size_of::<R>();
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            if COMPLEX { self.scatter(packed.as_chunks::<2>().0) } else { self.scatter(packed) }
+            if complex { self.scatter(packed.as_chunks::<2>().0) } else { self.scatter(packed) }
         }
     }
 

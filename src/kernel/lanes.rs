@@ -18,6 +18,8 @@ pub(super) trait Real: Pod + PartialOrd + Into<f64> + Mul<Output = Self> {
     fn times<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
     fn min<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
     fn max<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
+    /// `a`, with 0 in the lanes where `mask` is 0.
+    fn masked<S: Simd>(simd: S, mask: Self::Lanes<S>, a: Self::Lanes<S>) -> Self::Lanes<S>;
     /// Swaps each complex number's two parts. Not for the scalar level, which has one lane.
     fn swap_parts<S: Simd>(simd: S, a: Self::Lanes<S>) -> Self::Lanes<S>;
     /// a · b + c, fused where the processor can.
@@ -40,7 +42,7 @@ macro_rules! forward {
 
 macro_rules! real {
     ($real:ident, $lanes:ident, $splat:ident, $abs:ident, $sub:ident, $mul:ident, $min:ident,
-     $max:ident, $mul_add:ident, $swap:ident) => {
+     $max:ident, $mul_add:ident, $swap:ident, $equal:ident, $select:ident) => {
         impl Real for $real {
             type Lanes<S: Simd> = S::$lanes;
             const EPSILON: f64 = $real::EPSILON as f64;
@@ -65,6 +67,12 @@ macro_rules! real {
                 bytemuck::cast(simd.$swap(bytemuck::cast(a)))
             }
 
+            #[inline(always)]
+            fn masked<S: Simd>(simd: S, mask: S::$lanes, a: S::$lanes) -> S::$lanes {
+                let zero = simd.$splat(0.0);
+                simd.$select(simd.$equal(mask, zero), zero, a)
+            }
+
             forward!(
                 abs(a) = $abs,
                 sub(a, b) = $sub,
@@ -78,9 +86,9 @@ macro_rules! real {
 }
 
 real! { f32, f32s, splat_f32s, abs_f32s, sub_f32s, mul_f32s, min_f32s, max_f32s, mul_add_e_f32s,
-swap_re_im_c32s }
+swap_re_im_c32s, equal_f32s, select_f32s }
 real! { f64, f64s, splat_f64s, abs_f64s, sub_f64s, mul_f64s, min_f64s, max_f64s, mul_add_e_f64s,
-swap_re_im_c64s }
+swap_re_im_c64s, equal_f64s, select_f64s }
 
 /// The most lanes that any level has.
 pub(super) const MAX_LANES: usize = 16;

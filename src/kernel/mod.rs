@@ -5,10 +5,13 @@ pub(crate) mod array;
 mod buffer;
 mod crew;
 mod cursor;
+mod environment;
+mod fields;
 mod inspect;
 mod lanes;
-mod limits;
+pub(crate) mod memory;
 mod pass;
+mod pool;
 mod program;
 mod tile;
 mod weights;
@@ -20,15 +23,15 @@ pub(crate) use buffer::Buffer;
 use buffer::TILE;
 use crew::Crew;
 pub(crate) use crew::MAX_THREADS;
-pub(crate) use inspect::SIZE_SUMS;
-pub(crate) use limits::Limits;
+pub(crate) use environment::variable;
+pub(crate) use fields::{Fields, MAX_FIELDS};
 use pass::Pass;
+use pool::Pool;
 pub(crate) use program::{Difference, Dots, Program, Vector};
 use program::{Op, PLACES, Place};
-pub(crate) use weights::{Piece, Weights, root};
+pub(crate) use weights::{Weights, root};
 
 use crate::error::Result;
-use crate::memory;
 use crate::scalar::Kind;
 
 /// Writes M v, given v, both as the bytes of packed vectors. Returns whether it could.
@@ -56,32 +59,79 @@ impl Operator {
 pub(crate) struct Setting<'a> {
     pub(crate) x: Checked<'a>,
     pub(crate) weights: &'a Weights,
-    pub(crate) limits: &'a Limits,
 }
 
-/// What one process's part of a sweep found.
-pub(crate) struct Findings<'a> {
-    /// The largest weighted entry of the surveyed difference, before scaling.
+/// What one process's part of a sweep found, in the diagonal weights alone. Each is a sum over the
+/// entries, or may be summed over ranks like one.
+#[derive(Clone, Copy)]
+pub(crate) struct Findings {
+    /// The largest weighted entry of a surveyed difference, before scaling.
     pub(crate) peak: f64,
-    /// Its square norm and the square of its rounding noise, in the diagonal weights alone.
+    /// The square of the difference, or of an appraised step's residual.
     pub(crate) square: f64,
+    /// Its inner product with the step.
+    pub(crate) along: f64,
+    /// The square of the difference's rounding noise.
     pub(crate) noise: f64,
-    /// The fraction of a step that the bounds allow.
-    pub(crate) reach: f64,
-    pub(crate) dots: &'a [f64],
+    /// The square of an appraised step, and of its part on the entries whose residual is 0.
+    pub(crate) step: f64,
+    pub(crate) settled: f64,
+    /// The square of the step's end, each entry cut to the size of its step.
+    pub(crate) landing: f64,
+    /// Above 0 if the step makes a positive entry negative.
+    pub(crate) crossed: f64,
+}
+
+impl Findings {
+    pub(crate) const COUNT: usize = pass::DOTS;
+
+    /// From the numbers that lead a sweep's results.
+    pub(crate) fn new(results: &[f64]) -> Self {
+        let [peak, square, along, noise, step, settled, landing, crossed] =
+            std::array::from_fn(|i| results[i]);
+        Self { peak, square, along, noise, step, settled, landing, crossed }
+    }
+}
+
+/// The vectors that a store holds.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    pub(crate) kind: Kind,
+    pub(crate) length: usize,
+    /// Whether coefficients and inner products are complex. If not, a complex vector is a real one
+    /// of twice the length.
+    pub(crate) complex: bool,
+}
+
+impl Shape {
+    /// Real numbers in one inner product.
+    pub(crate) fn parts(self) -> usize {
+        1 + usize::from(self.complex)
+    }
+
+    /// Whether single precision would store a vector in less room.
+    pub(crate) fn can_narrow(self) -> bool {
+        !self.kind.is_single() && !self.complex && buffer::tiles(self.kind, self.length) > 1
+    }
+}
+
+/// How much a store must hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Room {
+    pub(crate) columns: usize,
+    /// Further columns in single precision.
+    pub(crate) narrow: usize,
+    /// Calls of `dots` in one program.
+    pub(crate) pairs: usize,
 }
 
 /// The N-vectors of one accelerator.
 pub(crate) struct Store {
     pub(crate) program: Program,
     pub(crate) arch: Arch,
-    kind: Kind,
-    length: usize,
-    /// Tiles from one column to the next. It is odd, so that columns fall into different cache
-    /// sets.
-    pitch: usize,
-    data: Buffer,
-    taken: Vec<bool>,
+    pub(crate) shape: Shape,
+    /// The columns, the narrow ones and the anchor, in the order of their places.
+    pools: [Pool; 3],
     crew: Crew,
     results: Vec<f64>,
     /// For a sweep that is split around calls of the inner-product callback.
@@ -90,37 +140,27 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    /// Room for `columns` vectors, and for programs with `pairs` calls of `dots`.
-    pub(crate) fn new(
-        kind: Kind,
-        length: usize,
-        columns: usize,
-        pairs: usize,
-        threads: usize,
-    ) -> Result<Self> {
-        let results = pass::DOTS + pairs * (columns + 2) * 2 * kind.parts();
-        let pitch = buffer::tiles(kind, length) | 1;
+    pub(crate) fn new(shape: Shape, room: Room, threads: usize) -> Result<Self> {
+        let (Shape { kind, length, .. }, vectors) = (shape, room.columns + room.narrow);
+        let results = pass::DOTS + room.pairs * (vectors + 2) * 2 * shape.parts();
         Ok(Self {
-            data: Buffer::new(pitch as u128 * columns as u128 * TILE as u128)?,
-            program: Program::new(kind, columns, pairs)?,
-            arch: Arch::new(),
-            kind,
-            length,
-            pitch,
-            taken: memory::filled(false, columns)?,
+            pools: [
+                Pool::new(Place::Store, kind, length, room.columns)?,
+                Pool::new(Place::Narrow, kind, length, room.narrow)?,
+                Pool::new(Place::Anchor, kind, length, 0)?,
+            ],
+            program: Program::new(shape, vectors, room.pairs)?,
+            arch: environment::level(),
+            shape,
             crew: Crew::new(threads, buffer::tiles(kind, length), results)?,
             results: memory::filled(0.0, results)?,
-            split_ops: memory::with_capacity(16)?,
+            split_ops: memory::with_capacity(20 + 3 * room.pairs)?,
             split_results: memory::filled(0.0, results)?,
         })
     }
 
     pub(crate) fn kind(&self) -> Kind {
-        self.kind
-    }
-
-    pub(crate) fn length(&self) -> usize {
-        self.length
+        self.shape.kind
     }
 
     /// The most inner products, in real numbers, that a sweep returns.
@@ -129,26 +169,44 @@ impl Store {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        let small =
-            2 * memory::bytes(&self.results) + memory::bytes(&self.split_ops) + self.taken.len();
-        self.data.bytes() + self.program.bytes() + self.crew.bytes() + small
+        let small = 2 * memory::bytes(&self.results) + memory::bytes(&self.split_ops);
+        let pools: usize = self.pools.iter().map(Pool::bytes).sum();
+        pools + self.program.bytes() + self.crew.bytes() + small
     }
 
-    pub(crate) fn set_threads(&mut self, threads: usize) -> Result<()> {
-        self.crew = Crew::new(threads, buffer::tiles(self.kind, self.length), self.results.len())?;
+    /// Changes the number of threads, and whether `Vector::ANCHOR` exists: both or neither.
+    pub(crate) fn equip(&mut self, threads: usize, anchor: bool) -> Result<()> {
+        let Shape { kind, length, .. } = self.shape;
+        let anchor = (self.pools[Place::Anchor as usize].len() != usize::from(anchor))
+            .then(|| Pool::new(Place::Anchor, kind, length, anchor.into()))
+            .transpose()?;
+        if threads != self.crew.asked {
+            self.crew = Crew::new(threads, buffer::tiles(kind, length), self.results.len())?;
+        }
+        if let Some(anchor) = anchor {
+            self.pools[Place::Anchor as usize] = anchor;
+        }
         Ok(())
+    }
+
+    fn pool(&mut self, narrow: bool) -> &mut Pool {
+        &mut self.pools[usize::from(narrow)]
     }
 
     /// The number of columns that `take` can still give.
     pub(crate) fn idle(&self) -> usize {
-        self.taken.iter().filter(|taken| !**taken).count()
+        self.pools[0].idle()
     }
 
     /// An idle column. Operations that are already queued may still read its old contents.
     pub(crate) fn take(&mut self) -> Vector {
-        let index = self.taken.iter().position(|taken| !taken).expect("a column is idle");
-        self.taken[index] = true;
-        self.column(index)
+        self.pool(false).take()
+    }
+
+    /// As `take`, in single precision if the store has such columns.
+    pub(crate) fn take_compact(&mut self) -> Vector {
+        let narrow = self.pool(true).len() > 0;
+        self.pool(narrow).take()
     }
 
     /// An idle column that the next sweep fills with `from`.
@@ -160,45 +218,51 @@ impl Store {
 
     pub(crate) fn release(&mut self, columns: impl IntoIterator<Item = Vector>) {
         for column in columns {
-            let taken = std::mem::take(&mut self.taken[column.index / self.pitch]);
-            debug_assert!(taken && column.place == Place::Store);
+            self.pools[column.place as usize].release(column);
         }
     }
 
-    pub(crate) fn take_all(&mut self) {
-        self.taken.fill(true);
-    }
-
-    pub(crate) fn release_all(&mut self) {
-        self.taken.fill(false);
+    /// Empties the program, and counts only the first so many columns and narrow columns as taken.
+    pub(crate) fn take_only(&mut self, [columns, narrow]: [usize; 2]) {
+        self.pool(false).take_only(columns);
+        self.pool(true).take_only(narrow);
         self.program.clear();
     }
 
     /// Column i, whether it is taken or not.
-    pub(crate) fn column(&self, i: usize) -> Vector {
-        Vector { place: Place::Store, index: i * self.pitch }
+    pub(crate) fn column(&self, narrow: bool, i: usize) -> Vector {
+        self.pools[usize::from(narrow)].column(i)
+    }
+
+    /// The bytes in one of a column's real numbers, and in all of them.
+    pub(crate) fn extent(&self, column: Vector) -> (usize, usize) {
+        let Shape { kind, length, .. } = self.shape;
+        let width = if column.place == Place::Narrow { 4 } else { kind.real_size() };
+        (width, width * kind.parts() * length)
     }
 
     /// A column's bytes, without padding.
     pub(crate) fn contents(&self, column: Vector) -> &[u8] {
-        &self.data.as_slice()[column.index * TILE..][..self.length * self.kind.size()]
+        &self.pools[column.place as usize].padded(column)[..self.extent(column).1]
     }
 
     /// As `contents`, to be overwritten.
     pub(crate) fn contents_mut(&mut self, column: Vector) -> &mut [u8] {
-        let padded = &mut self.data.as_mut_slice()[column.index * TILE..][..self.pitch * TILE];
-        let (contents, padding) = padded.split_at_mut(self.length * self.kind.size());
+        let size = self.extent(column).1;
+        let (contents, padding) =
+            self.pools[column.place as usize].padded_mut(column).split_at_mut(size);
         padding.fill(0);
         contents
     }
 
-    /// Runs the queued program and empties it. Returns false as well if `operator` failed, which is
-    /// called just as often either way, since it may communicate.
+    /// Runs the queued program and empties it. Returns its `Findings` and then its inner
+    /// products, and whether `operator` succeeded, which is called just as often either way, since it may
+    /// communicate.
     pub(crate) fn sweep(
         &mut self,
         setting: &Setting<'_>,
         operator: Option<&mut Operator>,
-    ) -> (Findings<'_>, bool) {
+    ) -> (&[f64], bool) {
         let count = pass::DOTS + self.program.sums;
         let applied = match operator {
             Some(operator) if self.program.sums > 0 => self.sweep_around(setting, operator),
@@ -208,35 +272,25 @@ impl Store {
             }
         };
         self.program.clear();
-        let results = &self.results[..count];
-        let findings = Findings {
-            peak: results[pass::PEAK],
-            square: results[pass::SQUARE],
-            noise: results[pass::NOISE],
-            reach: results[pass::REACH],
-            dots: &results[pass::DOTS..],
-        };
-        (findings, applied)
+        (&self.results[..count], applied)
     }
 
     /// M needs whole vectors. So the updates run first, then each right vector is packed and handed
     /// to the callback, and then the inner products are taken with its images.
     fn sweep_around(&mut self, setting: &Setting<'_>, operator: &mut Operator) -> bool {
-        let (count, size) = (pass::DOTS + self.program.sums, self.length * self.kind.size());
+        let count = pass::DOTS + self.program.sums;
+        let size = self.shape.length * self.shape.kind.size();
         let mut applied = true;
-        self.split(|op| op.target().is_some(), None);
+        self.split(self.program.ops.len(), |_| true, None);
         self.run(setting, None, true);
         self.results[..count].copy_from_slice(&self.split_results[..count]);
 
-        let temporary = |op: &Op| op.target().is_some_and(|to| to.place == Place::Scratch);
         for i in 0..self.program.ops.len() {
             let Op::Dots { left, mut right, first } = self.program.ops[i].clone() else { continue };
             for (r, image) in [Place::FirstImage, Place::SecondImage].into_iter().enumerate() {
                 if right[r] != Vector::ZERO {
-                    self.split(
-                        temporary,
-                        Some(Op::Weigh { to: Vector::first(Place::Argument), from: right[r] }),
-                    );
+                    let pack = Op::Weigh { to: Vector::first(Place::Argument), from: right[r] };
+                    self.split(i, |to| to.place == Place::Scratch, Some(pack));
                     self.run(setting, Some(&mut operator.packed), true);
                     let [argument, images @ ..] = &mut operator.packed;
                     applied &= (operator.apply)(
@@ -246,17 +300,19 @@ impl Store {
                     right[r] = Vector::first(image);
                 }
             }
-            let sums = pass::DOTS + first..pass::DOTS + first + left.len() * 2 * self.kind.parts();
-            self.split(temporary, Some(Op::Dots { left, right, first }));
+            let sums = pass::DOTS + first..pass::DOTS + first + left.len() * 2 * self.shape.parts();
+            self.split(i, |to| to.place == Place::Scratch, Some(Op::Dots { left, right, first }));
             self.run(setting, Some(&mut operator.packed), true);
             self.results[sums.clone()].copy_from_slice(&self.split_results[sums]);
         }
         applied
     }
 
-    fn split(&mut self, keep: impl Fn(&Op) -> bool, then: Option<Op>) {
+    /// Splits off those of the first `count` operations whose targets pass `keep`.
+    fn split(&mut self, count: usize, keep: impl Fn(Vector) -> bool, then: Option<Op>) {
+        let kept = self.program.ops[..count].iter().filter(|op| op.target().is_some_and(&keep));
         self.split_ops.clear();
-        self.split_ops.extend(self.program.ops.iter().filter(|op| keep(op)).cloned().chain(then));
+        self.split_ops.extend(kept.cloned().chain(then));
     }
 
     /// One pass over memory, of the program or of the part of it that was split off.
@@ -268,39 +324,35 @@ impl Store {
         };
         let results = &mut results[..pass::DOTS + self.program.sums];
         if ops.is_empty() {
-            return pass::clear(results);
+            return results.fill(0.0);
         }
-        let Setting { x, weights, limits } = *setting;
-        let vector_bytes = buffer::tiles(self.kind, self.length) * TILE;
+        let (x, weights, shape) = (setting.x, setting.weights, self.shape);
+        let vector_bytes = buffer::tiles(shape.kind, shape.length) * TILE;
         let mut places = [std::ptr::null_mut(); PLACES];
-        places[Place::Store as usize] = self.data.as_mut_slice::<u8>().as_mut_ptr();
+        for (place, pool) in places.iter_mut().zip(&mut self.pools) {
+            *place = pool.data.as_mut_slice::<u8>().as_mut_ptr();
+        }
         for (place, buffer) in
             places[Place::Argument as usize..].iter_mut().zip(packed.into_iter().flatten())
         {
             *place = buffer.as_mut_slice::<u8>()[..vector_bytes].as_mut_ptr();
         }
         let exists = |vector: Vector| match vector.place {
-            Place::Store => vector.index + self.pitch <= self.taken.len() * self.pitch,
+            Place::Store | Place::Narrow | Place::Anchor => {
+                self.pools[vector.place as usize].holds(vector)
+            }
             Place::Scratch | Place::Iterate => true,
             packed => !places[packed as usize].is_null(),
         };
         for op in ops {
             assert!(op.operands(&self.program.terms).all(exists));
+            assert!(op.reads_narrow_rightly(&self.program.terms));
             assert!(x.iterate.writable || op.target() != Some(Vector::ITERATE));
         }
-        assert!(x.kind.is_none_or(|kind| kind == self.kind));
-        let (arch, kind, length) = (self.arch, self.kind, self.length);
-        let pass = Pass {
-            arch,
-            kind,
-            length,
-            ops,
-            terms: &self.program.terms,
-            x,
-            weights,
-            limits,
-            places,
-        };
+        assert!(x.kind.is_none_or(|kind| kind == shape.kind));
+        assert!(shape.can_narrow() || self.pools[Place::Narrow as usize].len() == 0);
+        let (arch, terms) = (self.arch, &self.program.terms);
+        let pass = Pass { arch, shape, ops, terms, x, weights, places };
         // SAFETY: the assertions above are its conditions, and the buffers are borrowed
         // exclusively.
         unsafe { self.crew.run(&pass, results) };

@@ -6,34 +6,24 @@ use std::ops::Range;
 use bytemuck::Zeroable;
 use pulp::{Arch, Simd, WithSimd};
 
+use super::Shape;
 use super::array::Checked;
 use super::buffer::{Buffer, TILE};
 use super::cursor::Cursor;
 use super::lanes::{MAX_LANES, Real};
-use super::limits::Limits;
 use super::program::{Op, PLACES, Place, Term, Vector};
 use super::tile::{GATHERED, SCRATCH_TILES, Tile, WEIGHTS, expect};
 use super::weights::Weights;
 use crate::error::Result;
-use crate::scalar::Kind;
 
-/// A sweep's results are these four numbers, then the inner products.
+/// A sweep's results are these numbers, which `Findings` explains, and then the inner products.
 pub(super) const PEAK: usize = 0;
-pub(super) const REACH: usize = 1;
-pub(super) const SQUARE: usize = 2;
-pub(super) const NOISE: usize = 3;
-pub(super) const DOTS: usize = 4;
-
-/// Results before any tile is seen.
-pub(super) fn clear(results: &mut [f64]) {
-    results.fill(0.0);
-    results[REACH] = 1.0;
-}
+pub(super) const SQUARE: usize = 1;
+pub(super) const DOTS: usize = 8;
 
 /// Joins the results of later tiles to those of earlier ones.
 pub(super) fn merge(results: &mut [f64], later: &[f64]) {
     results[PEAK] = results[PEAK].max(later[PEAK]);
-    results[REACH] = results[REACH].min(later[REACH]);
     for (sum, more) in results[SQUARE..].iter_mut().zip(&later[SQUARE..]) {
         *sum += more;
     }
@@ -62,13 +52,11 @@ impl Scratch {
 /// One sweep, shared by the threads that run it.
 pub(super) struct Pass<'a> {
     pub(super) arch: Arch,
-    pub(super) kind: Kind,
-    pub(super) length: usize,
+    pub(super) shape: Shape,
     pub(super) ops: &'a [Op],
     pub(super) terms: &'a [Term],
     pub(super) x: Checked<'a>,
     pub(super) weights: &'a Weights,
-    pub(super) limits: &'a Limits,
     /// The first tile of each place. Scratch and the iterate are filled in as the sweep goes.
     pub(super) places: [*mut u8; PLACES],
 }
@@ -89,11 +77,11 @@ impl Pass<'_> {
         results: &mut [f64],
     ) {
         let job = Job { pass: self, tiles, scratch, results };
-        match self.kind {
-            Kind::Float => self.arch.dispatch(Typed::<f32, false>(job, PhantomData)),
-            Kind::Double => self.arch.dispatch(Typed::<f64, false>(job, PhantomData)),
-            Kind::FloatComplex => self.arch.dispatch(Typed::<f32, true>(job, PhantomData)),
-            Kind::DoubleComplex => self.arch.dispatch(Typed::<f64, true>(job, PhantomData)),
+        match (self.shape.kind.is_single(), self.shape.complex) {
+            (true, false) => self.arch.dispatch(Typed::<f32, false>(job, PhantomData)),
+            (false, false) => self.arch.dispatch(Typed::<f64, false>(job, PhantomData)),
+            (true, true) => self.arch.dispatch(Typed::<f32, true>(job, PhantomData)),
+            (false, true) => self.arch.dispatch(Typed::<f64, true>(job, PhantomData)),
         }
     }
 
@@ -122,20 +110,21 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Job { pass, tiles, scratch, results } = self.0;
         let (lanes, reals) = (Tile::<R, S, COMPLEX>::LANES, Tile::<R, S, COMPLEX>::REALS);
-        let scalars = reals / pass.kind.parts();
+        let scalars = reals / pass.shape.kind.parts();
         let sums = &mut scratch.lanes.as_mut_slice::<f64>()[..(results.len() - SQUARE) * lanes];
         sums.fill(0.0);
-        let (mut peak, mut reach) = (R::Lanes::<S>::zeroed(), 1.0_f64);
+        let mut peak = R::Lanes::<S>::zeroed();
 
         let scratch = scratch.tiles.as_mut_slice::<u8>().as_mut_ptr();
-        let gathered = scratch.wrapping_add(GATHERED.index * TILE);
+        let gathered = scratch.wrapping_add(GATHERED.offset);
         let (writes, reads) = (pass.writes_iterate(), pass.reads_iterate());
         let measures = results.len() > DOTS;
         let mut cursor = Cursor::new(pass.x, tiles.start * scalars);
 
         for t in tiles {
             let mut places = pass.places.map(|first| first.wrapping_add(t * TILE));
-
+            places[Place::Narrow as usize] =
+                pass.places[Place::Narrow as usize].wrapping_add(t * Place::Narrow.tile_bytes());
             places[Place::Scratch as usize] = scratch;
             let mut scatter = None;
             if reads {
@@ -149,17 +138,19 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
                         // SAFETY: this is a tile of our scratch, and nothing else refers to it now.
                         let packed =
                             unsafe { std::slice::from_raw_parts_mut(gathered.cast::<R>(), reals) };
-                        cursor.gather_reals::<R, COMPLEX>(packed);
+                        cursor.gather_reals::<R>(packed);
                         gathered
                     }
                 };
             }
             // SAFETY: as for the gathered tile.
             let spare = unsafe {
-                std::slice::from_raw_parts_mut(scratch.add(WEIGHTS.index * TILE).cast::<R>(), reals)
+                std::slice::from_raw_parts_mut(scratch.add(WEIGHTS.offset).cast::<R>(), reals)
             };
-            let weights =
-                pass.weights.tile(t, pass.kind.parts(), spare).map(|tile| tile.as_ptr().cast());
+            let weights = pass
+                .weights
+                .tile(t, pass.shape.kind.parts(), spare)
+                .map(|tile| tile.as_ptr().cast());
             // SAFETY: the caller of `Pass::run` vouches for the vectors; scratch, the gathered
             // iterate and the weights are whole tiles that only this thread has.
             let tile = unsafe { Tile::<R, S, COMPLEX>::new(simd, places, weights) };
@@ -190,23 +181,13 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
                             tile.expect(base.plus);
                         }
                     }
-                    Op::Survey { to, difference } => {
+                    Op::Survey { to, difference, since } => {
                         tile.expect(difference.minus);
-                        tile.survey(*to, *difference, sums, &mut peak);
+                        tile.survey(*to, *difference, *since, sums, &mut peak);
                     }
                     Op::Weigh { to, from } => tile.weigh(*to, *from, false),
                     Op::KeepFinite { value, otherwise } => tile.keep_finite(*value, *otherwise),
-                    Op::Reach { candidate, start } => {
-                        for i in 0..reals.min(pass.length - t * reals) {
-                            let to = tile.entry(*candidate, i);
-                            if !pass.limits.contain(t * reals + i, to) {
-                                let (start, from) =
-                                    (tile.entry(*start, i), tile.entry(Vector::ITERATE, i));
-                                reach =
-                                    reach.min(pass.limits.reach(t * reals + i, start, from, to));
-                            }
-                        }
-                    }
+                    Op::Appraise { step, residual } => tile.appraise(*step, *residual, sums),
                     Op::Dots { left, right, first } => {
                         let sums = &mut sums[(DOTS - SQUARE + first) * lanes..];
                         tile.dots(&pass.terms[left.clone()], *right, sums);
@@ -217,17 +198,13 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
                 // SAFETY: the gathered tile is ours; the iterate is writable, and these entries
                 // belong to this thread, by the contract of `Pass::run`.
                 unsafe {
-                    cursor.scatter_reals::<R, COMPLEX>(std::slice::from_raw_parts(
-                        gathered.cast(),
-                        reals,
-                    ))
+                    cursor.scatter_reals::<R>(std::slice::from_raw_parts(gathered.cast(), reals))
                 };
             }
         }
 
         let peaks = bytemuck::cast_slice::<_, R>(std::slice::from_ref(&peak));
         results[PEAK] = peaks.iter().fold(0.0, |peak, &lane| f64::max(peak, lane.into()));
-        results[REACH] = reach;
         for (result, lanes) in results[SQUARE..].iter_mut().zip(sums.chunks_exact(lanes)) {
             *result = lanes.iter().sum();
         }

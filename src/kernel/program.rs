@@ -2,15 +2,20 @@
 
 use std::ops::Range;
 
-use crate::dense;
+use super::Shape;
+use super::buffer::TILE;
+use super::memory;
 use crate::error::Result;
-use crate::memory;
-use crate::scalar::{C64, Kind};
+use crate::scalar::{self, C64};
 
 /// Where the vectors of one sort lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Place {
     Store,
+    /// Stored in single precision, for an iterate in double. Only `combine` writes these, and they
+    /// are read only as its terms and as the left vectors of `dots`.
+    Narrow,
+    Anchor,
     Scratch,
     Iterate,
     /// The argument of the inner-product callback, and its two results.
@@ -19,29 +24,38 @@ pub(super) enum Place {
     SecondImage,
 }
 
-pub(super) const PLACES: usize = 6;
+pub(super) const PLACES: usize = 8;
+
+impl Place {
+    pub(super) const fn tile_bytes(self) -> usize {
+        if matches!(self, Self::Narrow) { TILE / 2 } else { TILE }
+    }
+}
 
 /// An N-vector that a program can name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Vector {
     pub(super) place: Place,
-    /// Counts tiles from the place's current one.
-    pub(super) index: usize,
+    /// Bytes from the place's current tile.
+    pub(super) offset: usize,
 }
 
 impl Vector {
     /// The caller's x.
     pub(crate) const ITERATE: Self = Self::first(Place::Iterate);
     pub(crate) const ZERO: Self = Self::scratch(0);
-    /// Two vectors that exist one tile at a time, so only within a sweep.
-    pub(crate) const TEMPORARY: [Self; 2] = [Self::scratch(1), Self::scratch(2)];
+    /// Vectors that exist one tile at a time, so only within a sweep.
+    pub(crate) const TEMPORARY: [Self; 4] =
+        [Self::scratch(1), Self::scratch(2), Self::scratch(3), Self::scratch(4)];
+    /// A column of its own, which exists only on request.
+    pub(crate) const ANCHOR: Self = Self::first(Place::Anchor);
 
     pub(super) const fn first(place: Place) -> Self {
-        Self { place, index: 0 }
+        Self { place, offset: 0 }
     }
 
     pub(super) const fn scratch(index: usize) -> Self {
-        Self { place: Place::Scratch, index }
+        Self { place: Place::Scratch, offset: index * TILE }
     }
 }
 
@@ -85,10 +99,12 @@ pub(super) enum Op {
         factor: f64,
         terms: Range<usize>,
     },
-    /// to = difference, with its size and the rounding of `plus` added to the survey.
+    /// to = difference, with its size and the rounding of `plus` added to the survey, and its
+    /// inner product with the step from `since` to `minus`.
     Survey {
         to: Vector,
         difference: Difference,
+        since: Vector,
     },
     /// to = √weights · from
     Weigh {
@@ -100,10 +116,10 @@ pub(super) enum Op {
         value: Vector,
         otherwise: Vector,
     },
-    /// Finds how far the iterate can go towards `candidate` within the bounds.
-    Reach {
-        candidate: Vector,
-        start: Vector,
+    /// Measures `step` beside `residual`, which has the same scale.
+    Appraise {
+        step: Difference,
+        residual: Vector,
     },
     /// Adds the inner products of each left vector with both right ones, from sum `first` on.
     Dots {
@@ -122,7 +138,20 @@ impl Op {
             | Self::Survey { to, .. }
             | Self::Weigh { to, .. } => Some(to),
             Self::KeepFinite { value, .. } => Some(value),
-            Self::Reach { .. } | Self::Dots { .. } => None,
+            Self::Appraise { .. } | Self::Dots { .. } => None,
+        }
+    }
+
+    /// Whether narrow vectors stand only where the kernel expects them. In `dots` they come first.
+    pub(super) fn reads_narrow_rightly(&self, all: &[Term]) -> bool {
+        let wide = |vector: Vector| vector.place != Place::Narrow;
+        match self {
+            Self::Assign { base, .. } => wide(base.plus) && wide(base.minus),
+            Self::Dots { left, right, .. } => {
+                let widths = all[left.clone()].iter().map(|term| wide(term.vector));
+                widths.is_sorted() && right.iter().copied().all(wide)
+            }
+            _ => self.operands(all).all(wide),
         }
     }
 
@@ -130,20 +159,24 @@ impl Op {
     pub(super) fn operands<'a>(&self, all: &'a [Term]) -> impl Iterator<Item = Vector> + 'a {
         let (named, terms) = match *self {
             Self::Assign { to, base, ref terms, .. } => {
-                ([to, base.plus, base.minus], terms.clone())
+                ([to, base.plus, base.minus, to], terms.clone())
             }
-            Self::Survey { to, difference } => ([to, difference.plus, difference.minus], 0..0),
-            Self::Copy { to, from } | Self::Weigh { to, from } => ([to, from, from], 0..0),
-            Self::KeepFinite { value, otherwise } => ([value, otherwise, otherwise], 0..0),
-            Self::Reach { candidate, start } => ([candidate, start, Vector::ITERATE], 0..0),
-            Self::Dots { ref left, right: [a, b], .. } => ([a, b, b], left.clone()),
+            Self::Survey { to, difference, since } => {
+                ([to, difference.plus, difference.minus, since], 0..0)
+            }
+            Self::Copy { to, from } | Self::Weigh { to, from } => ([to, from, from, from], 0..0),
+            Self::KeepFinite { value, otherwise } => ([value, otherwise, value, value], 0..0),
+            Self::Appraise { step, residual } => {
+                ([step.plus, step.minus, residual, residual], 0..0)
+            }
+            Self::Dots { ref left, right: [a, b], .. } => ([a, b, b, b], left.clone()),
         };
         named.into_iter().chain(all[terms].iter().map(|term| term.vector))
     }
 }
 
 /// Where one `Program::dots` put its results.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Dots {
     first: usize,
     parts: usize,
@@ -159,7 +192,7 @@ impl Dots {
 
 /// The operations queued for the next sweep.
 pub(crate) struct Program {
-    kind: Kind,
+    shape: Shape,
     pub(super) ops: Vec<Op>,
     pub(super) terms: Vec<Term>,
     pub(super) sums: usize,
@@ -167,11 +200,11 @@ pub(crate) struct Program {
 
 impl Program {
     /// Room for the longest program on `columns` vectors with `pairs` calls of `dots`.
-    pub(super) fn new(kind: Kind, columns: usize, pairs: usize) -> Result<Self> {
+    pub(super) fn new(shape: Shape, columns: usize, pairs: usize) -> Result<Self> {
         Ok(Self {
-            kind,
-            ops: memory::with_capacity(16 + pairs)?,
-            terms: memory::with_capacity((columns + 8) * (pairs + 1))?,
+            shape,
+            ops: memory::with_capacity(20 + 3 * pairs)?,
+            terms: memory::with_capacity((columns + 8) * (pairs + 2))?,
             sums: 0,
         })
     }
@@ -187,7 +220,15 @@ impl Program {
     }
 
     pub(crate) fn copy(&mut self, to: Vector, from: Vector) {
-        self.ops.push(Op::Copy { to, from });
+        if to != from {
+            self.ops.push(Op::Copy { to, from });
+        }
+    }
+
+    /// `temporary`, as a copy of `vector` that outlasts a change of it.
+    pub(crate) fn aside(&mut self, vector: Vector, temporary: Vector) -> Vector {
+        self.copy(temporary, vector);
+        temporary
     }
 
     /// to = base + Σ coefficient · vector. The terms are summed first, and `to` may be among them.
@@ -202,24 +243,35 @@ impl Program {
         self.terms.extend(needed.map(|(coefficient, vector)| Term { vector, coefficient }));
         // A common power of two keeps the coefficients within the range of single precision.
         let added = &mut self.terms[start..];
-        let scale = self.kind.scale_for(dense::peak(added.iter().map(|term| term.coefficient)));
+        let peak = scalar::peak(added.iter().map(|term| term.coefficient));
+        let scale = self.shape.kind.scale_for(peak);
         added.iter_mut().for_each(|term| term.coefficient *= scale);
         let terms = start..self.terms.len();
         self.ops.push(Op::Assign { to, base: base.into(), factor: 1.0 / scale, terms });
     }
 
-    /// to = difference, whose size and rounding noise go into the sweep's `Survey`.
-    pub(crate) fn survey(&mut self, to: Vector, difference: Difference) {
-        self.ops.push(Op::Survey { to, difference });
+    /// `vector` itself, or if it is narrow, its copy in `wide`.
+    pub(crate) fn widened(&mut self, vector: Vector, wide: Vector) -> Vector {
+        if vector.place != Place::Narrow {
+            return vector;
+        }
+        self.combine(wide, Vector::ZERO, [(C64::ONE, vector)]);
+        wide
+    }
+
+    /// to = difference, which the sweep's `Findings` describe. `along` is its inner product with
+    /// the step that led from `since` to its older end.
+    pub(crate) fn survey(&mut self, to: Vector, difference: Difference, since: Option<Vector>) {
+        self.ops.push(Op::Survey { to, difference, since: since.unwrap_or(difference.minus) });
     }
 
     pub(crate) fn keep_finite(&mut self, value: Vector, otherwise: Vector) {
         self.ops.push(Op::KeepFinite { value, otherwise });
     }
 
-    /// `start` is where the plain steps that led to the iterate began.
-    pub(crate) fn reach(&mut self, candidate: Vector, start: Vector) {
-        self.ops.push(Op::Reach { candidate, start });
+    /// Makes the sweep's `Findings` describe a step, beside a residual of the same scale.
+    pub(crate) fn appraise(&mut self, step: Difference, residual: Vector) {
+        self.ops.push(Op::Appraise { step, residual });
     }
 
     /// Inner products in M. They come last in a program, and no stored vector that a temporary
@@ -232,8 +284,8 @@ impl Program {
         let start = self.terms.len();
         self.terms.extend(left.into_iter().map(|vector| Term { vector, coefficient: C64::ONE }));
         let (left, first) = (start..self.terms.len(), self.sums);
-        self.sums += left.len() * 2 * self.kind.parts();
+        self.sums += left.len() * 2 * self.shape.parts();
         self.ops.push(Op::Dots { left, right, first });
-        Dots { first, parts: self.kind.parts() }
+        Dots { first, parts: self.shape.parts() }
     }
 }

@@ -9,15 +9,15 @@ use bytemuck::Zeroable;
 use pulp::Simd;
 
 use super::buffer::{CACHE_LINE, TILE};
-use super::lanes::{Real, prefetch};
+use super::lanes::{MAX_LANES, Real, prefetch};
 use super::program::{Difference, PLACES, Place, Term, Vector};
 
 /// Scratch tiles beyond those that programs can name.
-pub(super) const GATHERED: Vector = Vector::scratch(3);
-pub(super) const WEIGHTS: Vector = Vector::scratch(4);
-const WEIGHED: [Vector; 2] = [Vector::scratch(5), Vector::scratch(6)];
-const TURNED: [Vector; 2] = [Vector::scratch(7), Vector::scratch(8)];
-pub(super) const SCRATCH_TILES: usize = 9;
+pub(super) const GATHERED: Vector = Vector::scratch(5);
+pub(super) const WEIGHTS: Vector = Vector::scratch(6);
+const WEIGHED: [Vector; 2] = [Vector::scratch(7), Vector::scratch(8)];
+const TURNED: [Vector; 2] = [Vector::scratch(9), Vector::scratch(10)];
+pub(super) const SCRATCH_TILES: usize = 11;
 
 /// Bytes from the entries in hand to those that are prefetched.
 const AHEAD: usize = 3 * TILE;
@@ -48,7 +48,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
     pub(super) const REALS: usize = TILE / size_of::<R>();
 
     /// # Safety
-    /// For each vector passed to a method, the tile `index` tiles after its place's address is
+    /// For each vector passed to a method, the tile `offset` bytes after its place's address is
     /// valid for reads, and for writes if the method writes it, and no other thread uses it. So are
     /// the weights, for reads.
     #[inline(always)]
@@ -68,7 +68,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
 
     #[inline(always)]
     fn at(&self, vector: Vector) -> Row<R> {
-        Row(self.places[vector.place as usize].wrapping_add(vector.index * TILE).cast())
+        Row(self.places[vector.place as usize].wrapping_add(vector.offset).cast())
     }
 
     /// Starts fetching what register `i` of this row will hold in a later tile.
@@ -82,9 +82,27 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
     /// Starts fetching a later tile of a stored vector.
     #[inline(always)]
     pub(super) fn expect(&self, vector: Vector) {
-        if vector.place == Place::Store {
+        if matches!(vector.place, Place::Store | Place::Narrow) {
             expect(self.at(vector).0.cast());
         }
+    }
+
+    /// Register i of the weights' roots; ones if there are none.
+    #[inline(always)]
+    fn roots(&self, i: usize) -> R::Lanes<S> {
+        match self.weights {
+            Some(weights) => Row::<R>(weights.cast_mut().cast()).load::<S>(i),
+            None => R::splat(self.simd, 1.0),
+        }
+    }
+
+    /// Register i of a vector times the weights' roots. An entry of weight 0 gives 0, even a NaN.
+    #[inline(always)]
+    fn weighed(&self, i: usize, entries: R::Lanes<S>) -> R::Lanes<S> {
+        if self.weights.is_none() {
+            return entries;
+        }
+        R::masked(self.simd, self.roots(i), R::times(self.simd, self.roots(i), entries))
     }
 
     #[inline(always)]
@@ -124,6 +142,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
         terms: &[Term],
     ) {
         let simd = self.simd;
+        let narrow = to.place == Place::Narrow;
         let (to, plus, minus) = (self.at(to), self.at(base.plus), self.at(base.minus));
         let (scale, factor) = (R::splat(simd, base.scale), R::splat(simd, factor));
         for group in 0..Self::REGISTERS / G {
@@ -132,7 +151,8 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
                 let i = group * G + g;
                 let base =
                     R::times(simd, scale, R::sub(simd, plus.load::<S>(i), minus.load::<S>(i)));
-                to.store::<S>(i, R::mul_add(simd, factor, sum, base));
+                let value = R::mul_add(simd, factor, sum, base);
+                if narrow { to.store_narrow::<S>(i, value) } else { to.store::<S>(i, value) }
             }
         }
     }
@@ -144,11 +164,17 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
         let (mut real, mut imaginary) =
             ([R::Lanes::<S>::zeroed(); G], [R::Lanes::<S>::zeroed(); G]);
         for term in terms {
-            let row = self.at(term.vector).skip::<S>(first);
+            let row = self.at(term.vector);
             let (re, im) =
                 (R::splat(simd, term.coefficient.re), R::splat(simd, term.coefficient.im));
+            if !COMPLEX && term.vector.place == Place::Narrow {
+                for g in 0..G {
+                    real[g] = R::mul_add(simd, re, row.load_narrow::<S>(first + g), real[g]);
+                }
+                continue;
+            }
             for g in 0..G {
-                let entries = row.load::<S>(g);
+                let entries = row.load::<S>(first + g);
                 real[g] = R::mul_add(simd, re, entries, real[g]);
                 if COMPLEX {
                     imaginary[g] = R::mul_add(simd, im, entries, imaginary[g]);
@@ -164,44 +190,65 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
         real
     }
 
-    /// to = difference. Adds to `sums` the lanes of its square norm and of its rounding noise, and
-    /// raises `peak` to its largest entry before scaling. All three are weighted.
+    /// to = difference. Adds to `sums` the lanes of its square norm, of its inner product with the
+    /// step from `since`, and of its rounding noise, and raises `peak` to its largest entry before
+    /// scaling. All are weighted.
     #[inline(always)]
     pub(super) fn survey(
         &self,
         to: Vector,
         difference: Difference,
+        since: Vector,
         sums: &mut [f64],
         peak: &mut R::Lanes<S>,
     ) {
         let simd = self.simd;
         let (to, plus, minus) = (self.at(to), self.at(difference.plus), self.at(difference.minus));
+        let since = self.at(since);
         let (scale, epsilon) = (R::splat(simd, difference.scale), R::splat(simd, R::EPSILON));
-        let mut squares = [[R::Lanes::<S>::zeroed(); 2]; 2];
-        for i in 0..Self::REGISTERS / 2 {
-            for (half, [square, noise]) in squares.iter_mut().enumerate() {
-                let i = 2 * i + half;
-                let x = plus.load::<S>(i);
-                let raw = R::sub(simd, x, minus.load::<S>(i));
-                let mut u = R::times(simd, scale, raw);
-                to.store::<S>(i, u);
-                // An entry that hardly moves carries no more rounding than its movement.
-                let mut size = R::abs(simd, raw);
-                let lost = R::min(simd, size, R::times(simd, epsilon, R::abs(simd, x)));
-                let mut lost = R::times(simd, scale, lost);
-                if let Some(weights) = self.weights {
-                    let d = Row::<R>(weights.cast_mut().cast()).load::<S>(i);
-                    (u, size, lost) =
-                        (R::times(simd, d, u), R::times(simd, d, size), R::times(simd, d, lost));
-                }
-                *peak = R::max(simd, *peak, size);
-                *square = R::mul_add(simd, u, u, *square);
-                *noise = R::mul_add(simd, lost, lost, *noise);
-            }
+        let [mut square, mut along, mut noise] = [R::Lanes::<S>::zeroed(); 3];
+        for i in 0..self.registers {
+            let (x, last) = (plus.load::<S>(i), minus.load::<S>(i));
+            let raw = R::sub(simd, x, last);
+            let u = R::times(simd, scale, raw);
+            to.store::<S>(i, u);
+            let step = R::times(simd, scale, R::sub(simd, last, since.load::<S>(i)));
+            // An entry that hardly moves carries no more rounding than its movement.
+            let size = R::abs(simd, raw);
+            let lost = R::min(simd, size, R::times(simd, epsilon, R::abs(simd, x)));
+            let (u, lost) = (self.weighed(i, u), self.weighed(i, R::times(simd, scale, lost)));
+            *peak = R::max(simd, *peak, self.weighed(i, size));
+            square = R::mul_add(simd, u, u, square);
+            along = R::mul_add(simd, u, self.weighed(i, step), along);
+            noise = R::mul_add(simd, lost, lost, noise);
         }
-        for half in &squares {
-            Self::accumulate(half, sums);
+        Self::accumulate(&[square, along, noise], sums);
+    }
+
+    /// Adds to `sums` the lanes of what `Findings` says of a step, in the order of `pass::SQUARE`
+    /// and those after it.
+    #[inline(always)]
+    pub(super) fn appraise(&self, step: Difference, residual: Vector, sums: &mut [f64]) {
+        let (simd, zero) = (self.simd, R::Lanes::<S>::zeroed());
+        let (end, start, residual) = (self.at(step.plus), self.at(step.minus), self.at(residual));
+        let scale = R::splat(simd, step.scale);
+        let [mut square, mut along, mut length, mut settled, mut landing, mut crossed] = [zero; 6];
+        for i in 0..self.registers {
+            let (s, x) = (end.load::<S>(i), start.load::<S>(i));
+            let f = self.weighed(i, residual.load::<S>(i));
+            let d = self.weighed(i, R::times(simd, scale, R::sub(simd, s, x)));
+            let size = self.weighed(i, R::times(simd, scale, R::abs(simd, s)));
+            let (still, left) = (R::sub(simd, d, R::masked(simd, f, d)), R::abs(simd, d));
+            let left = R::min(simd, left, size);
+            square = R::mul_add(simd, f, f, square);
+            along = R::mul_add(simd, d, f, along);
+            length = R::mul_add(simd, d, d, length);
+            settled = R::mul_add(simd, still, still, settled);
+            landing = R::mul_add(simd, left, left, landing);
+            let beyond = R::masked(simd, self.roots(i), R::min(simd, x, R::sub(simd, zero, s)));
+            crossed = R::max(simd, crossed, beyond);
         }
+        Self::accumulate(&[square, along, zero, length, settled, landing, crossed], sums);
     }
 
     /// to = √weights · from, or weights · from if `twice`.
@@ -209,15 +256,8 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
     pub(super) fn weigh(&self, to: Vector, from: Vector, twice: bool) {
         let (to, from) = (self.at(to), self.at(from));
         for i in 0..Self::REGISTERS {
-            let mut entries = from.load::<S>(i);
-            if let Some(weights) = self.weights {
-                let d = Row::<R>(weights.cast_mut().cast()).load::<S>(i);
-                entries = R::times(self.simd, d, entries);
-                if twice {
-                    entries = R::times(self.simd, d, entries);
-                }
-            }
-            to.store::<S>(i, entries);
+            let once = self.weighed(i, from.load::<S>(i));
+            to.store::<S>(i, if twice { self.weighed(i, once) } else { once });
         }
     }
 
@@ -233,12 +273,6 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
                 value.set(i, otherwise.get::<R>(i));
             }
         }
-    }
-
-    /// Real number i of a vector's tile.
-    #[inline(always)]
-    pub(super) fn entry(&self, vector: Vector, i: usize) -> f64 {
-        self.at(vector).get::<R>(i % Self::REALS).into()
     }
 
     /// Adds the lanes of each left vector's inner products with the two right ones to `sums`.
@@ -263,18 +297,41 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
                     turned.set(i, pair);
                 }
             }
-            let rest = self.dot_groups::<2, 4>(left, [a, turned_a, b, turned_b], sums);
-            self.dot_groups::<1, 4>(rest.0, [a, turned_a, b, turned_b], rest.1);
-        } else {
-            let rest = self.dot_groups::<4, 2>(left, [a, b], sums);
-            let rest = self.dot_groups::<2, 2>(rest.0, [a, b], rest.1);
-            self.dot_groups::<1, 2>(rest.0, [a, b], rest.1);
+            let right = [a, turned_a, b, turned_b];
+            if self.weights.is_some() {
+                self.dot_run::<2, 4, false, true>(left, right, sums);
+            } else {
+                self.dot_run::<2, 4, false, false>(left, right, sums);
+            }
+            return;
         }
+        let (narrow, wide) = left
+            .split_at(left.iter().take_while(|term| term.vector.place == Place::Narrow).count());
+        let (first, later) = sums.split_at_mut(2 * narrow.len() * Self::LANES);
+        if self.weights.is_some() {
+            self.dot_run::<4, 2, true, true>(narrow, [a, b], first);
+            self.dot_run::<4, 2, false, true>(wide, [a, b], later);
+        } else {
+            self.dot_run::<4, 2, true, false>(narrow, [a, b], first);
+            self.dot_run::<4, 2, false, false>(wide, [a, b], later);
+        }
+    }
+
+    /// Real dot products of left vectors of one width. If `MASKED`, entries of weight 0 are left out.
+    #[inline(always)]
+    fn dot_run<const L: usize, const P: usize, const NARROW: bool, const MASKED: bool>(
+        &self,
+        left: &[Term],
+        right: [Row<R>; P],
+        sums: &mut [f64],
+    ) {
+        let rest = self.dot_groups::<L, P, NARROW, MASKED>(left, right, sums);
+        self.dot_groups::<1, P, NARROW, MASKED>(rest.0, right, rest.1);
     }
 
     /// Real dot products, `L` left vectors at a time. Returns those left over, and their sums.
     #[inline(always)]
-    fn dot_groups<'a, const L: usize, const P: usize>(
+    fn dot_groups<'a, const L: usize, const P: usize, const NARROW: bool, const MASKED: bool>(
         &self,
         left: &'a [Term],
         right: [Row<R>; P],
@@ -290,7 +347,11 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Tile<R, S, COMPLEX> {
             for i in 0..self.registers {
                 for l in 0..L {
                     self.look_ahead(rows[l], i);
-                    let entries = rows[l].load::<S>(i);
+                    let mut entries =
+                        if NARROW { rows[l].load_narrow::<S>(i) } else { rows[l].load::<S>(i) };
+                    if MASKED {
+                        entries = R::masked(self.simd, self.roots(i), entries);
+                    }
                     for p in 0..P {
                         products[l][p] =
                             R::mul_add(self.simd, entries, right[p].load::<S>(i), products[l][p]);
@@ -341,8 +402,22 @@ impl<R: Real> Row<R> {
         self.set(i, value);
     }
 
+    /// Register i of a tile that is stored in single precision.
     #[inline(always)]
-    fn skip<S: Simd>(self, registers: usize) -> Self {
-        Self(self.0.wrapping_byte_add(registers * size_of::<R::Lanes<S>>()))
+    fn load_narrow<S: Simd>(self, i: usize) -> R::Lanes<S> {
+        let mut wide = [R::zeroed(); MAX_LANES];
+        let lanes = size_of::<R::Lanes<S>>() / size_of::<R>();
+        for (lane, wide) in wide[..lanes].iter_mut().enumerate() {
+            *wide = R::round(self.get::<f32>(i * lanes + lane).into());
+        }
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&wide[..lanes]))
+    }
+
+    #[inline(always)]
+    fn store_narrow<S: Simd>(self, i: usize, value: R::Lanes<S>) {
+        let lanes = bytemuck::cast_slice::<_, R>(std::slice::from_ref(&value));
+        for (lane, &wide) in lanes.iter().enumerate() {
+            self.set(i * lanes.len() + lane, wide.into() as f32);
+        }
     }
 }

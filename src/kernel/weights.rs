@@ -1,25 +1,24 @@
 //! The diagonal of M, kept as square roots so that its range is that of the vectors.
 
+use super::Shape;
 use super::buffer::Buffer;
+use super::fields::{MAX_COMPONENTS, Run};
 use super::lanes::Real;
+use super::memory;
 use super::tile::expect;
 use crate::error::{Result, ensure};
-use crate::memory;
 use crate::scalar::Kind;
 
-/// A factor on the entries from the previous piece's end to this one's.
-#[derive(Clone, Copy)]
-pub(crate) struct Piece {
-    pub(crate) end: usize,
-    pub(crate) root: f64,
-}
-
-/// The product of a factor for each entry and a factor for each array. Either may be missing.
+/// The product of a factor for each entry, one for each array and one for each field. Any may be
+/// missing.
 #[derive(Default)]
 pub(crate) struct Weights {
     /// Laid out like a vector, so a complex entry's root stands twice.
     pub(crate) entries: Option<Buffer>,
-    pub(crate) pieces: Vec<Piece>,
+    pub(crate) arrays: Vec<f64>,
+    pub(crate) fields: Vec<f64>,
+    /// Where the arrays and fields lie in this call; empty if neither has factors.
+    pub(crate) runs: Vec<Run>,
 }
 
 /// The square root of weight i, if it can serve in this precision.
@@ -56,8 +55,19 @@ impl Weights {
         Ok(roots)
     }
 
+    /// Whether some entry of a vector of this shape has weight 0.
+    pub(crate) fn has_zeros(&self, Shape { kind, length, .. }: Shape) -> bool {
+        let roots = self
+            .entries
+            .as_ref()
+            .map_or(&[][..], |all| &all.as_slice::<u8>()[..length * kind.size()]);
+        self.arrays.contains(&0.0)
+            || roots.chunks(kind.real_size()).any(|root| root.iter().all(|&byte| byte == 0))
+    }
+
     pub(crate) fn bytes(&self) -> usize {
-        self.entries.as_ref().map_or(0, Buffer::bytes) + memory::bytes(&self.pieces)
+        let lists = memory::bytes(&self.arrays) + memory::bytes(&self.fields);
+        self.entries.as_ref().map_or(0, Buffer::bytes) + lists + memory::bytes(&self.runs)
     }
 
     /// The roots on tile `t`, built in `spare` if need be; `None` when M is the identity.
@@ -73,14 +83,27 @@ impl Weights {
         if let Some(entries) = entries {
             expect(entries.as_ptr().cast());
         }
-        if self.pieces.is_empty() {
+        if self.runs.is_empty() {
             return entries;
         }
         let mut done = 0;
-        for piece in &self.pieces[self.pieces.partition_point(|piece| piece.end * parts <= first)..]
-        {
-            let end = reals.min(piece.end * parts - first);
-            spare[done..end].fill(R::round(piece.root));
+        for run in &self.runs[self.runs.partition_point(|run| run.end * parts <= first)..] {
+            let end = reals.min(run.end * parts - first);
+            let array = self.arrays.get(run.array).unwrap_or(&1.0);
+            let round = run.period * parts;
+            let mut pattern = [R::zeroed(); 2 * MAX_COMPONENTS];
+            for (i, root) in pattern[..round].iter_mut().enumerate() {
+                *root = R::round(array * self.fields.get(run.field + i / parts).unwrap_or(&1.0));
+            }
+            if run.period == 1 {
+                spare[done..end].fill(pattern[0]);
+            } else {
+                pattern[..round].rotate_left((first + done - run.start * parts) % round);
+                for (root, next) in spare[done..end].iter_mut().zip(pattern[..round].iter().cycle())
+                {
+                    *root = *next;
+                }
+            }
             done = end;
             if done == reals {
                 break;

@@ -3,8 +3,7 @@
 //! The triangle comes from the secants' Gram matrix, so no Q is stored. That squares the condition,
 //! which is harmless once secants that nearly depend on newer ones are left out.
 
-use super::mpe;
-use crate::dense::Matrix;
+use super::dense::{self, Matrix};
 use crate::scalar::C64;
 
 /// Inner products of stored secants Δf, numbered from the oldest.
@@ -16,9 +15,15 @@ pub(crate) struct Gram<'a> {
     pub(crate) along: Option<&'a Matrix>,
     /// A secant is left out if its sine to the span of the columns before it is below this.
     pub(crate) sine: f64,
+    /// Whether coefficients must be real, though inner products may be complex.
+    pub(crate) real: bool,
 }
 
 impl Gram<'_> {
+    fn part(&self, inner: C64) -> C64 {
+        if self.real { inner.re.into() } else { inner }
+    }
+
     /// Appends the secants to the `known` columns of `r`, newest first, and lists those it keeps.
     pub(super) fn extend(&self, r: &mut Matrix, known: usize, kept: &mut Vec<usize>) {
         kept.clear();
@@ -28,7 +33,7 @@ impl Gram<'_> {
                 r[(i, j)] = self.along.map_or(C64::ZERO, |along| along[(i, secant)]);
             }
             for (i, &other) in kept.iter().chain([&secant]).enumerate() {
-                r[(known + i, j)] = self.among[(other, secant)];
+                r[(known + i, j)] = self.part(self.among[(other, secant)]);
             }
             let (square, pivot) = (r[(j, j)].re, r.cholesky_column(j, known));
             if pivot > self.sine * self.sine * square && square > 0.0 {
@@ -39,14 +44,26 @@ impl Gram<'_> {
     }
 }
 
-/// With f as a last column whose coefficient is 1, this is MPE's problem. `cross` holds (Δf_i, f)
-/// and then (f, f). Returns the least norm.
-pub(super) fn coefficients(r: &mut Matrix, kept: &[usize], cross: &[C64], c: &mut [C64]) -> f64 {
-    let j = kept.len();
-    for (i, &secant) in kept.iter().chain([&(cross.len() - 1)]).enumerate() {
-        r[(i, j)] = cross[secant];
+/// Solves the normal equations, whose factor is `r`. `cross` holds (Δf_i, f) and then (f, f). Cuts
+/// `kept` short once the residual has fallen by the factor `enough`. Returns the least norm.
+pub(super) fn coefficients(
+    secants: &Gram<'_>,
+    r: &Matrix,
+    kept: &mut Vec<usize>,
+    cross: &[C64],
+    enough: f64,
+    c: &mut [C64],
+) -> f64 {
+    let square = cross[cross.len() - 1].re;
+    let (mut rest, mut used) = (square, 0);
+    while used < kept.len() && (enough == 0.0 || rest >= enough * enough * square) {
+        let column = r.upper(used);
+        c[used] =
+            (-secants.part(cross[kept[used]]) - dense::dot(&column[..used], c)) / column[used].re;
+        rest -= c[used].norm_sqr();
+        used += 1;
     }
-    let least = r.cholesky_column(j, 0).max(0.0).sqrt();
-    mpe::coefficients(r, c);
-    least
+    kept.truncate(used);
+    r.solve(&mut c[..used]);
+    rest.max(0.0).sqrt()
 }

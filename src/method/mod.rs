@@ -2,19 +2,20 @@
 //! knows N.
 
 mod anderson;
-mod jacobi;
+pub(crate) mod dense;
 mod mpe;
 mod rre;
+mod svd;
 mod svd_mpe;
 
 pub(crate) use anderson::Gram;
-use jacobi::Jacobi;
+use dense::Matrix;
+use svd::Svd;
 pub(crate) use svd_mpe::CoefficientNorm;
 
-use crate::dense::{self, Matrix};
 use crate::error::Result;
-use crate::memory;
-use crate::scalar::{C64, Kind, binade};
+use crate::kernel::memory;
+use crate::scalar::{C64, Kind, binade, peak};
 
 /// How the coefficients γ of the extrapolate Σ γ_i x_i are chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,14 +29,31 @@ pub enum Method {
     Rre = 13,
     /// Anderson acceleration, which extrapolates at every step.
     Anderson = 14,
+    /// Whatever this release does best without tuning, in at most order + 3 vectors.
+    Auto = 15,
 }
 
 impl Method {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::SvdMpe, Self::Mpe, Self::Rre, Self::Anderson, Self::Auto];
+
     /// The method with this number, in C and in checkpoints.
     pub(crate) fn from_code(code: i32) -> Option<Self> {
-        [Self::SvdMpe, Self::Mpe, Self::Rre, Self::Anderson]
-            .into_iter()
-            .find(|&method| method as i32 == code)
+        Self::ALL.into_iter().find(|&method| method as i32 == code)
+    }
+
+    /// Whether it extrapolates at every step, from a window of secants.
+    pub(crate) fn slides(self) -> bool {
+        matches!(self, Self::Anderson | Self::Auto)
+    }
+
+    /// The secants in its window. AUTO has order − 1 vectors for them, and a secant takes one in
+    /// double precision, where it is stored in single, and two otherwise.
+    pub(crate) fn depth(self, kind: Kind, order: usize) -> usize {
+        match self {
+            Self::Auto => ((order - 1) / (1 + usize::from(kind.is_single()))).max(1),
+            _ => order,
+        }
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -44,6 +62,7 @@ impl Method {
             Self::Mpe => "MPE",
             Self::Rre => "RRE",
             Self::Anderson => "Anderson",
+            Self::Auto => "AUTO",
         }
     }
 
@@ -66,18 +85,26 @@ pub(crate) struct Fit {
     pub(crate) estimate: f64,
 }
 
+impl Fit {
+    /// Whether γ implies an odd number of real eigenvalues above 1. They are the zeros λ_i of
+    /// Σ γ_j λ^j, whose value at 1 is 1, so its leading coefficient is the product of 1 / (1 − λ_i).
+    pub(crate) fn is_unstable(&self) -> bool {
+        self.gamma.last().is_some_and(|leading| leading.im == 0.0 && leading.re < 0.0)
+    }
+}
+
 /// Workspace for all methods.
 pub(crate) struct Solver {
     pub(crate) fit: Fit,
     r: Matrix,
     c: Vec<C64>,
     kept: Vec<usize>,
-    jacobi: Jacobi,
+    svd: Svd,
 }
 
 impl Solver {
     /// For up to `points` iterates and `secants` secants.
-    pub(crate) fn new(kind: Kind, points: usize, secants: usize) -> Result<Self> {
+    pub(crate) fn new(complex: bool, points: usize, secants: usize) -> Result<Self> {
         let size = points + secants;
         Ok(Self {
             fit: Fit {
@@ -88,7 +115,7 @@ impl Solver {
             r: Matrix::new(size)?,
             c: memory::filled(C64::ZERO, size)?,
             kept: memory::with_capacity(secants)?,
-            jacobi: Jacobi::new(points, kind.is_complex())?,
+            svd: Svd::new(points, complex)?,
         })
     }
 
@@ -96,7 +123,7 @@ impl Solver {
         let lists = memory::bytes(&self.fit.gamma)
             + memory::bytes(&self.fit.theta)
             + memory::bytes(&self.kept);
-        lists + self.r.bytes() + memory::bytes(&self.c) + self.jacobi.bytes()
+        lists + self.r.bytes() + memory::bytes(&self.c) + self.svd.bytes()
     }
 
     /// Steps 2 and 3 of Table 1, on the first `points` columns of R. The fit is not finite if Σc =
@@ -114,9 +141,9 @@ impl Solver {
         secants.extend(&mut self.r, points, &mut self.kept);
         let c = &mut self.c[..points + self.kept.len()];
         match method {
-            Method::SvdMpe => svd_mpe::coefficients(&self.r, l, &mut self.jacobi, c),
+            Method::SvdMpe => svd_mpe::coefficients(&self.r, l, &mut self.svd, c),
             Method::Mpe => mpe::coefficients(&self.r, c),
-            Method::Rre | Method::Anderson => rre::coefficients(&self.r, points, c),
+            _ => rre::coefficients(&self.r, points, c),
         }
         normalise(c, points);
         self.fit.estimate = match l {
@@ -129,11 +156,13 @@ impl Solver {
     }
 
     /// Anderson's θ. `cross` holds (Δf_i, f) and then (f, f), where f is the residual over `unit`.
-    /// γ is left to the caller, who knows the secants' scales.
-    pub(crate) fn anderson(&mut self, secants: &Gram<'_>, cross: &[C64], unit: f64) {
+    /// γ is left to the caller, who knows the secants' scales. It uses only the newest secants, if
+    /// those cut the residual by the factor `enough`.
+    pub(crate) fn anderson(&mut self, secants: &Gram<'_>, cross: &[C64], unit: f64, enough: f64) {
         secants.extend(&mut self.r, 0, &mut self.kept);
-        let c = &mut self.c[..=self.kept.len()];
-        self.fit.estimate = unit * anderson::coefficients(&mut self.r, &self.kept, cross, c);
+        let least =
+            anderson::coefficients(secants, &self.r, &mut self.kept, cross, enough, &mut self.c);
+        self.fit.estimate = unit * least;
         self.spread_theta(secants.count, 0, unit);
     }
 
@@ -160,10 +189,10 @@ pub(crate) fn singular_values(
     if points == 0 {
         return Ok(Vec::new());
     }
-    let (mut scaled, mut jacobi) = (Matrix::new(points)?, Jacobi::new(points, true)?);
+    let (mut scaled, mut svd) = (Matrix::new(points)?, Svd::new(points, true)?);
     let unit = prepare(r, points, l, &mut scaled);
-    jacobi.decompose(&scaled, points);
-    let mut values = memory::collect(jacobi.singular_values().map(|sigma| sigma * unit))?;
+    svd.decompose(&scaled, points);
+    let mut values = memory::collect(svd.singular_values().map(|sigma| sigma * unit))?;
     values.sort_unstable_by(|a, b| b.total_cmp(a));
     Ok(values)
 }
@@ -171,7 +200,7 @@ pub(crate) fn singular_values(
 /// Writes R L^(-1/2) over a power of two, which it returns, with no pivot left at 0.
 fn prepare(r: &Matrix, points: usize, l: Option<&CoefficientNorm>, scaled: &mut Matrix) -> f64 {
     let rescale = |r: &mut Matrix| {
-        let unit = binade(dense::peak((0..points).flat_map(|j| r.upper(j)).copied()));
+        let unit = binade(peak((0..points).flat_map(|j| r.upper(j)).copied()));
         let scale = 1.0 / unit;
         (0..points).for_each(|j| r.upper_mut(j).iter_mut().for_each(|entry| *entry *= scale));
         unit
@@ -188,7 +217,7 @@ fn prepare(r: &Matrix, points: usize, l: Option<&CoefficientNorm>, scaled: &mut 
 
 /// γ = c / α, where α sums the coefficients of the iterates.
 fn normalise(c: &mut [C64], points: usize) {
-    let scale = 1.0 / binade(dense::peak(c.iter().copied()));
+    let scale = 1.0 / binade(peak(c.iter().copied()));
     let alpha: C64 = c[..points].iter().map(|c| c * scale).sum();
     c.iter_mut().for_each(|c| *c = *c * scale / alpha);
 }

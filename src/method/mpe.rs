@@ -1,6 +1,6 @@
 //! MPE: c minimises ‖U c‖_M subject to c_k = 1.
 
-use crate::dense::Matrix;
+use super::dense::Matrix;
 use crate::scalar::C64;
 
 /// Solves R_{k-1} c' = −(r_0k, ..., r_{k-1,k}).

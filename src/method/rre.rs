@@ -1,6 +1,6 @@
 //! RRE: γ minimises ‖U γ‖_M subject to Σγ = 1.
 
-use crate::dense::Matrix;
+use super::dense::Matrix;
 use crate::scalar::C64;
 
 /// Solves R* R c = e, where e is 1 on the first `points` columns. Any later columns are secants,

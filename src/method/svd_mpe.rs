@@ -1,21 +1,16 @@
 //! SVD-MPE: c minimises ‖U c‖_M subject to ‖c‖_L = 1 (the paper's Lemma 2).
 
-use super::jacobi::Jacobi;
-use crate::dense::{self, Matrix};
+use super::dense::Matrix;
+use super::svd::Svd;
 use crate::error::{Result, ensure};
-use crate::memory;
-use crate::scalar::{C64, Kind};
+use crate::kernel::memory;
+use crate::scalar::{C64, Kind, peak};
 
 /// Step 2 of Table 1: c = L^(-1/2) h, where h is the last right singular vector of `r`, which is
 /// R L^(-1/2) already.
-pub(super) fn coefficients(
-    r: &Matrix,
-    l: Option<&CoefficientNorm>,
-    jacobi: &mut Jacobi,
-    c: &mut [C64],
-) {
-    jacobi.decompose(r, c.len());
-    jacobi.smallest(c);
+pub(super) fn coefficients(r: &Matrix, l: Option<&CoefficientNorm>, svd: &mut Svd, c: &mut [C64]) {
+    svd.decompose(r, c.len());
+    svd.smallest(c);
     if let Some(l) = l {
         l.factor.solve(c);
     }
@@ -52,8 +47,7 @@ impl CoefficientNorm {
                 let diagonal =
                     entries[i * size + i].re.abs().sqrt() * entries[j * size + j].re.abs().sqrt();
                 ensure!(
-                    dense::peak([entry - mirror.conj()].into_iter())
-                        <= 64.0 * kind.epsilon() * diagonal,
+                    peak([entry - mirror.conj()].into_iter()) <= 64.0 * kind.epsilon() * diagonal,
                     Value,
                     "L is not Hermitian: it holds {entry} at ({i}, {j}) and {mirror} at ({j}, {i})"
                 );

@@ -54,8 +54,8 @@ fn the_last_singular_vector_attains_the_least_norm_on_graded_triangles() {
             };
             entry * rows.powi(i as i32) * columns.powi(j as i32)
         });
-        let (mut jacobi, mut h) = (Jacobi::new(size, complex).unwrap(), vec![C64::ZERO; size]);
-        svd_mpe::coefficients(&r, None, &mut jacobi, &mut h);
+        let (mut svd, mut h) = (Svd::new(size, complex).unwrap(), vec![C64::ZERO; size]);
+        svd_mpe::coefficients(&r, None, &mut svd, &mut h);
         let attained = dense::norm((0..size).map(|i| r.row_times(i, &h)));
         let (least, most) = extreme_singular_values(&r, size);
         assert!((dense::norm(h.iter().copied()) - 1.0).abs() < 1e-14, "case {case}");

@@ -2,14 +2,28 @@
 //!
 //! This crate does not depend on vextrap, so nothing here can be shaped by what it measures.
 
+mod applications;
+mod case;
+mod draws;
+mod euler;
+mod families;
 mod further;
 mod grid;
+mod hard;
+mod line;
+mod linear;
+mod nozzle;
 mod problem;
 mod random;
 mod standard;
 pub mod timing;
 
+pub use applications::{Application, applications};
+pub use case::{Accelerate, Case, End, Fault, Halt, Kind, Outcome, PLAIN_LIMIT, Settings, Sweeper};
+pub use euler::euler;
+pub use families::{Family, families};
 pub use further::further_problems;
+pub use hard::{HardInput, hard_inputs};
 pub use problem::{
     Counts, Map, Problem, Reference, Run, TOLERANCE, distance, geometric_mean, solve,
 };

@@ -15,6 +15,11 @@ type Entry = unsafe extern "C" fn(Acc, *const Array, c_int) -> c_int;
 /// All bits set is a NaN, so a read of the padding shows as an error.
 const PADDING: u8 = 0xff;
 
+/// Automatic scaling is the one thing that depends on how x is split.
+fn unscaled(setup: Setup, input: &Input) -> Handle {
+    setup.handle(input).with(AUTOSCALE, 0)
+}
+
 /// An array in a buffer of its own, with random gaps and directions.
 struct Scattered {
     buffer: Vec<u64>,
@@ -116,10 +121,10 @@ fn inputs(shapes: Shapes) -> [Input; 4] {
 fn steps_have_the_bits_of_the_packed_run() {
     for (shapes, orders, steps) in [(SMALL, &[1, 0][..], 50), (DEEP, &[3], 12), (LONG, &[3], 12)] {
         check(&Setup::at(orders), &inputs(shapes), |setup, input| {
-            let (acc, mut rng) = (setup.handle(input), ChaCha8Rng::seed_from_u64(1));
+            let (acc, mut rng) = (unscaled(setup, input), ChaCha8Rng::seed_from_u64(1));
             let step = |x: &mut [f64]| call(&acc, vextrap_step_arrays, shapes, x, &mut rng);
             let trace = input.run_with(&input.start, steps, step);
-            trace.repeats(&setup.run(input, steps), 0);
+            trace.repeats(&input.run(&unscaled(setup, input), steps), 0);
             assert!(trace.statuses.contains(&EXTRAPOLATED));
         });
     }
@@ -132,7 +137,7 @@ fn weights_bounds_and_reject_refer_to_the_packed_vector() {
             let weights: Vec<f64> = (0..input.start.len()).map(|i| (i % 5) as f64).collect();
             let lower: Vec<f64> = (0..input.start.len()).map(|i| 1.0 - (i % 7) as f64).collect();
             let [packed, scattered] = [false, true].map(|scattered| {
-                let (acc, mut rng) = (setup.handle(input), ChaCha8Rng::seed_from_u64(2));
+                let (acc, mut rng) = (unscaled(setup, input), ChaCha8Rng::seed_from_u64(2));
                 acc.ok(acc.set_weights(&weights));
                 acc.ok(acc.set_bounds(&lower, &[]));
                 input.run_with(&input.start, 20, |x| match (scattered, acc.int(STEPS) % 3) {
@@ -153,7 +158,7 @@ fn weights_bounds_and_reject_refer_to_the_packed_vector() {
 #[test]
 fn push_and_extrapolate_have_the_bits_of_the_packed_run() {
     check(&Setup::at(&[4]), &inputs(SMALL), |setup, input| {
-        let (packed, scattered) = (setup.handle(input), setup.handle(input));
+        let (packed, scattered) = (unscaled(setup, input), unscaled(setup, input));
         let mut rng = ChaCha8Rng::seed_from_u64(3);
         for mut x in input.plain(9).points {
             packed.ok(packed.push(&x));
@@ -169,7 +174,7 @@ fn push_and_extrapolate_have_the_bits_of_the_packed_run() {
 #[test]
 fn a_leading_dimension_skips_the_padding() {
     check(&Setup::at(&[2]), &[Input::ring(12)], |setup, input| {
-        let acc = setup.handle(input);
+        let acc = unscaled(setup, input);
         let trace = input.run_with(&input.start, 15, |x| {
             let mut u = [[f64::NAN; 6]; 3];
             u.iter_mut().zip(x.chunks(4)).for_each(|(u, x)| u[..4].copy_from_slice(x));
@@ -180,7 +185,7 @@ fn a_leading_dimension_skips_the_padding() {
             u.iter().zip(x.chunks_mut(4)).for_each(|(u, x)| x.copy_from_slice(&u[..4]));
             status
         });
-        trace.repeats(&setup.run(input, 15), 0);
+        trace.repeats(&input.run(&unscaled(setup, input), 15), 0);
     });
 }
 

@@ -23,11 +23,13 @@ fn a_bound_shortens_the_whole_step() {
         (&[], &[0.5, infinity, infinity]),
         (&[-infinity, 0.0, -1.5], &[9.0, 9.0, 0.0]),
     ];
-    check(&Setup::all(), &[slow(), slow().of(FLOAT)], |setup, input| {
-        let free = setup.run(input, 8);
+    check(&Setup::at(&[1]), &[slow(), slow().of(FLOAT)], |setup, input| {
+        // The trust radius would shorten this step as well.
+        let textbook = || setup.handle(input).with(SAFEGUARD, 0);
+        let free = input.run(&textbook(), 8);
         let at = first_step(&free);
         for (lower, upper) in bounds {
-            let acc = setup.handle(input);
+            let acc = textbook();
             acc.ok(acc.set_bounds(lower, upper));
             let trace = input.run(&acc, at + 1);
             assert_eq!((first_step(&trace), acc.int(SHORTENED_BOUNDS)), (at, 1));
@@ -37,6 +39,17 @@ fn a_bound_shortens_the_whole_step() {
                 (1..3).all(|i| (share(i) - share(0)).abs() <= input.tolerance(1e-12, 1e-5));
             assert!(straight && x[0] > 0.1 && x[0] < 0.5, "{lower:?}, {upper:?}: x = {x:?}");
         }
+    });
+}
+
+#[test]
+fn a_bound_within_the_trust_radius_shortens_a_guarded_step() {
+    check(&Setup::all(), &[slow(), slow().of(FLOAT)], |setup, input| {
+        let acc = setup.handle(input);
+        acc.ok(acc.set_bounds(&[-0.2], &[]));
+        let trace = input.run(&acc, 3);
+        assert_eq!((first_step(&trace), acc.int(SHORTENED_BOUNDS)), (2, 1));
+        assert!((-0.2..-0.1).contains(&trace.points[2][2]), "x = {:?}", trace.points[2]);
     });
 }
 

@@ -28,6 +28,7 @@ impl Setup {
             ("rre", RRE, None),
             ("rre-landmarks", RRE, Some(5)),
             ("anderson", ANDERSON, None),
+            ("auto", AUTO, None),
         ];
         let at = |&order| {
             methods.map(|(name, method, landmarks)| Self { name, method, order, landmarks })
@@ -121,6 +122,11 @@ impl Input {
             };
             (0..n).map(entry).collect()
         })
+    }
+
+    /// A map with no value above 1, which its first extrapolate from 0 passes.
+    pub fn walled() -> Self {
+        Self::each("x + sqrt(1 - x)/4 - 1/10", &[0.0], 0.84, |x| x + (1.0 - x).sqrt() / 4.0 - 0.1)
     }
 
     /// √x from 0.01, where the first extrapolate is negative.

@@ -235,6 +235,40 @@ fn a_checkpoint_of_another_shape_is_refused_with_the_reason() {
     });
 }
 
+/// The checkpoint with one section's tag changed, and its checksum made good.
+fn retagged(bytes: &[u8], old: &[u8; 8], new: &[u8; 8]) -> Vec<u8> {
+    let mut bytes = bytes[..bytes.len() - 4].to_vec();
+    let at = bytes.windows(8).position(|window| window == old).expect("the section");
+    bytes[at..at + 8].copy_from_slice(new);
+    [&bytes[..], &crc32fast::hash(&bytes).to_le_bytes()].concat()
+}
+
+#[test]
+fn a_rule_whose_section_is_unknown_starts_afresh() {
+    let tags = [b"trial 1 ", b"anchor 1", b"radius 1", b"bckoff 1", b"scales 1", b"stride 1"];
+    check(&Setup::at(&[3]), &[Input::ring(26)], |setup, input| {
+        for (calls, tag) in (4..12).flat_map(|calls| tags.map(|tag| (calls, tag))) {
+            let (acc, twin) = (setup.handle(input), setup.handle(input));
+            let x = input.run(&acc, calls).last().to_vec();
+            twin.ok(twin.load(&retagged(&acc.save(), tag, b"future 9")));
+            assert_eq!(twin.readings(), acc.readings());
+            input.reached(&input.run_from(&twin, &x, 300), 1e-9);
+            assert_eq!(twin.load(&retagged(&acc.save(), tag, b"FUTURE 9")), ERR_CHECKPOINT);
+        }
+    });
+}
+
+#[test]
+fn secants_in_single_precision_and_a_stride_resume_with_the_same_bits() {
+    let inputs = [Input::ring(200), Input::ring(200).of(DOUBLE_COMPLEX)];
+    check(&Setup::at(&[6])[5..], &inputs, |setup, input| {
+        for stride in [0, 2] {
+            let acc = setup.handle(input).with(STRIDE, stride);
+            resumes_everywhere(input, &acc, 40, |acc| through_buffer(acc, setup.handle(input)));
+        }
+    });
+}
+
 #[test]
 fn a_save_or_load_that_fails_says_so() {
     let folder = TempDir::new().unwrap();

@@ -11,18 +11,23 @@ fn cycling(order: c_int) -> Vec<Setup> {
     Setup::at(&[order])[..3].to_vec()
 }
 
-fn wild() -> Input {
-    Input::each("x - tanh x", &[10.0], 0.0, |x| x - x.tanh())
+/// Every step that passes 1 meets a huge residual.
+fn cliff() -> Input {
+    Input::each("a slow climb to a cliff at 1", &[0.0], 1.0, |x| {
+        if x > 1.0 { -1e6 } else { (0.97 * x + 0.033 - 1e-3 * x * x).min(1.0) }
+    })
 }
 
 #[test]
 fn a_new_handle_has_the_documented_defaults() {
     for (scalar, rtol) in SCALARS.into_iter().zip([1e-5, 1e-10, 1e-5, 1e-10]) {
-        for method in SVD_MPE..=ANDERSON {
+        for method in SVD_MPE..=AUTO {
             let acc = Handle::new(scalar, 5, method, 0);
-            let ints = [WARMUP, DELAY, SAFEGUARD, THREADS, LOG, AUTOSCALE].map(|key| acc.int(key));
+            let ints = [WARMUP, DELAY, SAFEGUARD, THREADS, LOG, REPELLING].map(|key| acc.int(key));
             assert_eq!(ints, [0, 0, 1, 1, 0, 0]);
-            assert_eq!(acc.int(LANDMARKS) > 0, method == ANDERSON);
+            let auto = i64::from(method == AUTO);
+            assert_eq!([acc.int(AUTOSCALE), acc.int(STRIDE)], [auto, 1 - auto]);
+            assert_eq!(acc.int(LANDMARKS) > 0, method >= ANDERSON);
             assert_eq!([RTOL, ATOL, DAMPING].map(|key| acc.real(key)), [rtol, 0.0, 1.0]);
             assert_eq!([RESIDUAL, ESTIMATE].map(|key| acc.real(key)), [f64::INFINITY; 2]);
             let mut counters = (STEPS..=ROLLBACKS).chain(ROLLBACKS_NOT_FINITE..=SKIPPED_TOO_LONG);
@@ -57,10 +62,11 @@ fn each_counter_counts_its_own_event() {
         Input::each("a kinked map", &[0.0], 3000.0, |x| x + (1.0 - x / 2.0).max(0.3 - 1e-4 * x));
     let (rre, anderson) = (vec![Setup::at(&[1])[2]], vec![Setup::at(&[0])[4]]);
     let cases = [
-        (ROLLBACKS_NOT_FINITE, Setup::all(), Input::root()),
-        (ROLLBACKS_RESIDUAL, Setup::all(), wild()),
-        (PROBATIONS, Setup::all(), wild()),
-        (BACKOFFS, Setup::all(), wild()),
+        (ROLLBACKS_NOT_FINITE, Setup::all(), Input::walled()),
+        (ROLLBACKS_RESIDUAL, Setup::all(), cliff()),
+        (PROBATIONS, Setup::all(), kinked.clone()),
+        (BACKOFFS, Setup::all(), cliff()),
+        (SKIPPED_DEGENERATE, Setup::all(), Input::root()),
         (SKIPPED_DEGENERATE, cycling(1)[..2].to_vec(), steady),
         (SKIPPED_STALLED, rre, stagnant),
         (SKIPPED_ROUNDING, Setup::all(), flicker),
@@ -174,8 +180,36 @@ fn the_log_has_one_line_a_cycle() {
 }
 
 #[test]
+fn a_line_shows_the_estimate_of_the_step_that_it_judges() {
+    check(&Setup::all(), &[cliff(), Input::walled(), Input::ring(30)], |setup, input| {
+        let mut estimates = vec![f64::NAN];
+        let lines = logged(setup.handle(input), |acc| {
+            input.run_with(&input.start, 60, |x| {
+                let status = acc.step(x);
+                estimates.push(acc.real(ESTIMATE));
+                status
+            });
+        });
+        let verdicts = ["accepted", "probation", "rolled back"];
+        let judged: Vec<_> =
+            lines.iter().filter(|line| verdicts.iter().any(|v| line.contains(v))).collect();
+        assert!(!judged.is_empty());
+        for line in judged {
+            let words: Vec<_> = line.split(' ').collect();
+            let (step, shown): (usize, f64) =
+                (words[2].parse().unwrap(), words[8].parse().unwrap());
+            assert!(
+                (shown - estimates[step - 1]).abs() <= 1e-3 * shown,
+                "{:e}: {line}",
+                estimates[step - 1]
+            );
+        }
+    });
+}
+
+#[test]
 fn the_log_tells_why_a_step_was_undone() {
-    for (input, words) in [(Input::root(), "not finite"), (wild(), "rolled back")] {
+    for (input, words) in [(Input::walled(), "not finite"), (cliff(), "rolled back")] {
         check(&Setup::all(), &[input], |setup, input| {
             let lines = logged(setup.handle(input), |acc| drop(input.run(acc, 30)));
             assert!(lines.iter().any(|line| line.contains(words)), "{lines:#?}");

@@ -7,7 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::cases::{Input, Setup, check};
-use crate::checkpoint::{furnished, load_file, save_file};
+use crate::checkpoint::{furnished, load_file};
 use crate::sys::*;
 
 /// Past two extrapolates and into the next cycle.
@@ -40,26 +40,14 @@ fn version_1_loads_whole_and_goes_on_to_the_limit() {
             }
             assert_eq!(acc.int(LANDMARKS) > 0, model.int(LANDMARKS) > 0);
             assert_eq!((acc.int(STEPS), acc.real(RESIDUAL)), (CALLS as i64, notes[1][0]));
-            // While version 1 is also the one written, this shows that nothing was dropped.
-            assert!(acc.save() == fs::read(&path).unwrap(), "saved again, the bytes differ");
+            // Whatever was read must also survive the present format.
+            let again = Setup { landmarks: None, ..setup }.handle(input);
+            again.ok(again.load(&acc.save()));
+            assert_eq!(again.readings(), acc.readings());
 
             let trace = input.run_from(&acc, &input.f(&notes[0]), 200);
             assert!(trace.statuses[..4].contains(&EXTRAPOLATED), "the cycle was not carried on");
             input.reached(&trace, input.tolerance(1e-10, 1e-5));
         });
-    }
-}
-
-#[test]
-#[ignore = "overwrites the fixtures, which must never change once version 1 is released"]
-fn write_version_1() {
-    for (setup, input, path) in fixtures() {
-        let acc = furnished(setup, &input);
-        let trace = input.run(&acc, CALLS);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        acc.ok(save_file(&acc, &path));
-        let x: Vec<String> = trace.points[CALLS - 1].iter().map(f64::to_string).collect();
-        let notes = format!("{}\n{}\n", x.join(" "), acc.real(RESIDUAL));
-        fs::write(path.with_extension("txt"), notes).unwrap();
     }
 }

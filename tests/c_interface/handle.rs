@@ -3,6 +3,7 @@
 //! Iterates are slices of `f64` whatever the scalar type: a complex number is two entries, and a
 //! single-precision handle rounds them on the way in.
 
+use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int};
 use std::ptr::{null, null_mut};
 
@@ -46,6 +47,8 @@ fn or_null(values: &[f64]) -> *const f64 {
 pub struct Handle {
     pub raw: Acc,
     pub scalar: c_int,
+    /// Whether any weight has ever been 0.
+    masked: Cell<bool>,
 }
 
 impl Handle {
@@ -54,7 +57,7 @@ impl Handle {
         // SAFETY: `raw` is writable.
         let status = unsafe { vextrap_create(&mut raw, scalar, length as i64, method, order) };
         assert_eq!(status, OK, "create");
-        Self { raw, scalar }
+        Self { raw, scalar, masked: Cell::new(false) }
     }
 
     pub fn step(&self, x: &mut [f64]) -> c_int {
@@ -103,7 +106,10 @@ impl Handle {
         // SAFETY: the handle is live, and `x` holds `length` scalars of its type.
         let status = self.checked(unsafe { entry(self.raw, data.cast(), length as i64) });
         if status > OK {
-            let finite = x.iter().all(|&x| x.into().is_finite());
+            // A masked entry that is not finite stays as it was.
+            let old = before.chunks(size_of::<R>());
+            let kept = |x: &R, old: &[u8]| self.masked.get() && bytemuck::bytes_of(x) == old;
+            let finite = x.iter().zip(old).all(|(x, old)| (*x).into().is_finite() || kept(x, old));
             assert!(finite, "status {status} wrote a number that is not finite");
         } else {
             let untouched = before == bytemuck::cast_slice::<R, u8>(x);
@@ -128,6 +134,50 @@ impl Handle {
     pub fn message(&self) -> String {
         // SAFETY: the handle is live.
         text(unsafe { vextrap_message(self.raw) })
+    }
+
+    pub fn report(&self) -> String {
+        // SAFETY: the handle is live.
+        text(unsafe { vextrap_report(self.raw) })
+    }
+
+    /// A step on double-precision arrays of these shapes, which lie in `x` one after another.
+    pub fn step_shaped(&self, x: &mut [f64], shapes: &[(usize, usize)]) -> c_int {
+        let mut rest = x;
+        let describe = |&(rows, columns): &(usize, usize)| {
+            let data = rest.split_off_mut(..rows * columns).expect("room in x").as_mut_ptr();
+            // SAFETY: it only fills in a descriptor.
+            unsafe { vextrap_array_d(data, rows as i64, columns as i64, rows as i64) }
+        };
+        let arrays: Vec<Array> = shapes.iter().map(describe).collect();
+        // SAFETY: the handle is live, and the arrays are parts of `x`.
+        self.checked(unsafe {
+            vextrap_step_arrays(self.raw, arrays.as_ptr(), arrays.len() as c_int)
+        })
+    }
+
+    pub fn step_residual(&self, x: &mut [f64], r: &[f64]) -> c_int {
+        let entries = [
+            vextrap_step_residual_s,
+            vextrap_step_residual_d,
+            vextrap_step_residual_c,
+            vextrap_step_residual_z,
+        ];
+        let (entry, length) =
+            (entries[(self.scalar - FLOAT) as usize], (x.len() / parts(self.scalar)) as i64);
+        assert_eq!(x.len(), r.len());
+        if !is_single(self.scalar) {
+            // SAFETY: the handle is live, and both hold `length` scalars of its type.
+            return self.checked(unsafe {
+                entry(self.raw, x.as_mut_ptr().cast(), r.as_ptr() as Ptr, length)
+            });
+        }
+        let [mut narrow, r] = [x, r].map(|v| v.iter().map(|&x| x as f32).collect::<Vec<_>>());
+        // SAFETY: as above.
+        let status =
+            unsafe { entry(self.raw, narrow.as_mut_ptr().cast(), r.as_ptr() as Ptr, length) };
+        x.iter_mut().zip(narrow).for_each(|(x, y)| *x = y.into());
+        self.checked(status)
     }
 
     pub fn reset(&self) {
@@ -189,6 +239,7 @@ impl Handle {
     }
 
     pub fn set_weights(&self, w: &[f64]) -> c_int {
+        self.masked.set(self.masked.get() || w.contains(&0.0));
         // SAFETY: the handle is live, and the length is that of `w`.
         self.checked(unsafe { vextrap_set_weights(self.raw, or_null(w), w.len() as i64) })
     }
@@ -235,7 +286,7 @@ impl Handle {
     /// The bits of every option, counter and result that can be read, memory aside.
     pub fn readings(&self) -> Vec<u64> {
         let counters = (STEPS..=ROLLBACKS).chain(ROLLBACKS_NOT_FINITE..=SKIPPED_TOO_LONG);
-        let ints = (WARMUP..=AUTOSCALE).chain(counters).map(|key| self.int(key) as u64);
+        let ints = (WARMUP..=STRIDE).chain(counters).map(|key| self.int(key) as u64);
         let reals = [RTOL, ATOL, DAMPING, RESIDUAL, ESTIMATE].map(|key| self.real(key));
         let mut all: Vec<u64> = ints.chain(bits(&reals)).collect();
         all.push(self.converged().into());

@@ -71,7 +71,9 @@ impl Caller {
         let (real, count) = (self.number(), self.pick(&[0, 1, length, length]));
         match self.rng.random_range(0..8) {
             0..3 => {
-                let key = self.pick(&[WARMUP, DELAY, SAFEGUARD, THREADS, LANDMARKS, AUTOSCALE, 0]);
+                let key = self.pick(&[
+                    WARMUP, DELAY, SAFEGUARD, THREADS, LANDMARKS, AUTOSCALE, REPELLING, STRIDE, 0,
+                ]);
                 self.acc.set_int(key, integer)
             }
             3 => {
@@ -97,7 +99,11 @@ impl Caller {
 
     fn act(&mut self) {
         match self.rng.random_range(0..100) {
-            0..70 => {
+            0..2 => {
+                let r = self.numbers(self.x.len(), |x| x);
+                self.acc.step_residual(&mut self.x, &r);
+            }
+            2..70 => {
                 if self.acc.step(&mut self.x) > OK && self.rng.random_bool(0.1) {
                     self.acc.reject(&mut self.x);
                 }
@@ -139,7 +145,7 @@ impl Caller {
     /// Puts back the options that `fresh` has.
     fn restore(&self, fresh: &Handle) {
         let acc = &self.acc;
-        (WARMUP..=AUTOSCALE).for_each(|key| acc.ok(acc.set_int(key, fresh.int(key))));
+        (WARMUP..=STRIDE).for_each(|key| acc.ok(acc.set_int(key, fresh.int(key))));
         (RTOL..=DAMPING).for_each(|key| acc.ok(acc.set_real(key, fresh.real(key))));
         acc.ok(acc.set_weights(&[]));
         acc.ok(acc.set_array_weights(&[]));

@@ -256,10 +256,36 @@ fn a_step_makes_one_sum_and_a_cycle_two_more() {
             rank.run(input, &input.start, 64);
             let sums = rank.lines.sums.get() as i64;
             let most = match setup.method {
-                ANDERSON => 2 * 64,
+                ANDERSON | AUTO => 2 * 64,
                 _ => 64 + 2 * rank.acc.int(CYCLES),
             };
             assert!((64..=most).contains(&sums), "{sums} sums, of at most {most}");
+        });
+    });
+}
+
+#[test]
+fn auto_never_makes_more_than_two_sums_in_a_step() {
+    // Three interleaved fields of unlike size, which it must first find and then scale.
+    let ring = Input::ring(600);
+    let unit = |i: usize| [1e6, 1.0, 1e-4_f64][i % 3];
+    let scale = move |x: &[f64], power: i32| {
+        (0..600).map(|i| x[i] * unit(i).powi(power)).collect::<Vec<_>>()
+    };
+    let (start, limit) = (scale(&ring.start, 1), scale(&ring.limit, 1));
+    let input =
+        Input::new("unlike fields", &start, &limit, move |x| scale(&ring.f(&scale(x, -1)), 1));
+    check(&Setup::at(&[0])[5..], &[input], |setup, input| {
+        on_ranks(setup, input, &[360, 0, 240], |rank| {
+            rank.acc.ok(rank.acc.set_bounds(&[-1e9], &[1e9]));
+            let trace = input.run_with(&input.start, 120, |x| {
+                let before = rank.lines.sums.get();
+                let status = rank.call(x, Handle::step);
+                assert!(rank.lines.sums.get() - before <= 2);
+                status
+            });
+            assert!(rank.acc.report().contains("3 fields"), "{}", rank.acc.report());
+            assert!(largest(scale(trace.last(), -1).iter().map(|x| (x - 1.0).abs())) < 1e-9);
         });
     });
 }

@@ -12,6 +12,7 @@ pub const SVD_MPE: c_int = 11;
 pub const MPE: c_int = 12;
 pub const RRE: c_int = 13;
 pub const ANDERSON: c_int = 14;
+pub const AUTO: c_int = 15;
 
 pub const OK: c_int = 0;
 pub const EXTRAPOLATED: c_int = 1;
@@ -37,6 +38,8 @@ pub const THREADS: c_int = 104;
 pub const LANDMARKS: c_int = 105;
 pub const LOG: c_int = 106;
 pub const AUTOSCALE: c_int = 107;
+pub const REPELLING: c_int = 108;
+pub const STRIDE: c_int = 109;
 pub const RTOL: c_int = 201;
 pub const ATOL: c_int = 202;
 pub const DAMPING: c_int = 203;
@@ -133,6 +136,11 @@ unsafe extern "C" {
     pub fn vextrap_load_file(acc: Acc, path: *const c_char) -> c_int;
 
     pub safe fn vextrap_status_text(status: c_int) -> *const c_char;
+    pub fn vextrap_report(acc: Acc) -> *const c_char;
+    pub fn vextrap_step_residual_s(acc: Acc, x: Ptr, r: Ptr, n: i64) -> c_int;
+    pub fn vextrap_step_residual_d(acc: Acc, x: Ptr, r: Ptr, n: i64) -> c_int;
+    pub fn vextrap_step_residual_c(acc: Acc, x: Ptr, r: Ptr, n: i64) -> c_int;
+    pub fn vextrap_step_residual_z(acc: Acc, x: Ptr, r: Ptr, n: i64) -> c_int;
     pub fn vextrap_message(acc: Acc) -> *const c_char;
     pub safe fn vextrap_version() -> *const c_char;
 }

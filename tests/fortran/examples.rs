@@ -1,5 +1,7 @@
 //! The programs of `examples-fortran/`, held to known solutions.
 
+use std::ops::Range;
+
 use crate::native::{Build, Program, root};
 use crate::{ALLOW_UNUSED_CONSTANTS, MODULE, MPI_HELPER, TRAPS};
 
@@ -74,6 +76,57 @@ fn cavity() {
     let mean: f64 = table.split_whitespace().last().unwrap().parse().unwrap();
     assert!((mean + 0.517_015_67).abs() < 1e-6, "{table}");
     is_clean_and_checks_its_size(&program, "21");
+}
+
+/// What is wrong with a line of the Euler example's table, after its label.
+fn euler_fault(line: &str, most_sweeps: f64, flow: &Flow) -> Option<&'static str> {
+    let numbers: Vec<f64> = line.split_whitespace().map_while(|word| word.parse().ok()).collect();
+    let [sweeps, _seconds, error, mass_in, mass_out, least, most] = numbers[..] else {
+        return Some("it does not finish");
+    };
+    let checks = [
+        (sweeps <= most_sweeps, "it takes too long"),
+        (error < 2e-2, "the density is not the plain loop's"),
+        ((mass_out / mass_in - 1.0).abs() < 1e-3, "mass is not conserved"),
+        // A shock's loss of total pressure lowers the flux by about 1%.
+        ((mass_in / flow.mach - 1.0).abs() < 0.02, "the flux is not the oncoming stream's"),
+        (flow.slowest.contains(&least) && flow.fastest.contains(&most), "the Mach range is wrong"),
+    ];
+    checks.into_iter().find_map(|(holds, fault)| (!holds).then_some(fault))
+}
+
+/// A case of the Euler example, and where its extreme Mach numbers must lie.
+struct Flow {
+    name: &'static str,
+    mach: f64,
+    slowest: Range<f64>,
+    fastest: Range<f64>,
+}
+
+#[test]
+fn euler() {
+    let build = Build::new(["examples-fortran/euler.f"]);
+    let program = build.flags([TRAPS, ALLOW_UNUSED_CONSTANTS]).compile();
+    is_clean_and_checks_its_size(&program, "4");
+    let table = program.run().stdout();
+    let flows = [
+        Flow { name: "subsonic", mach: 0.5, slowest: 0.25..0.45, fastest: 0.65..0.75 },
+        Flow { name: "transonic", mach: 0.675, slowest: 0.3..0.55, fastest: 1.2..1.45 },
+        Flow { name: "supersonic", mach: 1.4, slowest: 0.8..1.2, fastest: 1.55..1.8 },
+    ];
+    let mut faults = Vec::new();
+    for flow in flows {
+        let label = format!("{}, ", flow.name);
+        let runs = table.lines().filter_map(|line| line.strip_prefix(&label)?.split_once(' '));
+        let runs: Vec<_> = runs.collect();
+        assert!(runs.len() >= 5 && runs[0].0 == "plain", "{table}");
+        let plain: f64 = runs[0].1.split_whitespace().next().unwrap().parse().unwrap();
+        for (method, line) in runs {
+            let fault = euler_fault(line, 2.0 * plain + 10.0, &flow);
+            faults.extend(fault.map(|fault| format!("{label}{method}: {fault}")));
+        }
+    }
+    assert!(faults.is_empty(), "{}\n{table}", faults.join("\n"));
 }
 
 #[test]

@@ -18,13 +18,13 @@
         }                                                                         \
     } while (0)
 
-enum { VARIANTS = 5 };
+enum { VARIANTS = 6 };
 
-/* Variants 0 to 3 are the four methods, and 4 is RRE with landmarks. */
+/* Variant 4 is RRE with landmarks, and the others are the methods as they come. */
 static inline vextrap_t *create(int variant, int scalar, int64_t length, int order)
 {
     const int methods[] = {VEXTRAP_SVD_MPE, VEXTRAP_MPE, VEXTRAP_RRE, VEXTRAP_ANDERSON,
-                           VEXTRAP_RRE};
+                           VEXTRAP_RRE, VEXTRAP_AUTO};
     vextrap_t *acc;
     CHECK(vextrap_create(&acc, scalar, length, methods[variant], order) == VEXTRAP_OK);
     if (variant == 4)

@@ -48,6 +48,19 @@ fn nothing_is_printed_unless_the_log_is_on() {
 }
 
 #[test]
+fn the_environment_asks_for_the_log_and_the_report() {
+    let program = compile("quiet.c", &[]);
+    let told = |size| {
+        program.run().env("VEXTRAP_LOG", "1").env("PMI_SIZE", size).output().success().stderr
+    };
+    let alone = told("1");
+    assert!(alone.lines().all(|line| line.starts_with("vextrap: ")), "{alone}");
+    assert!(alone.contains("vextrap: step ") && alone.contains("SVD-MPE of order 20: "), "{alone}");
+    assert!(!alone.contains("MPI") && told("4").contains("started 4 ranks"));
+    assert_eq!(program.run().env("VEXTRAP_LOG", "0").output().success().stderr, "");
+}
+
+#[test]
 fn the_header_is_c99_and_cpp11() {
     for name in ["header.c", "header.cpp"] {
         assert_eq!(compile(name, &["-pedantic-errors", "-Wshadow"]).run().stdout(), DONE);

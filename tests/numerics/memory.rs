@@ -96,11 +96,18 @@ fn the_history_takes_the_promised_number_of_vectors() {
             ((Method::Rre, Some(5)), 10, 22),
             ((Method::Anderson, None), 10, 23),
             ((Method::Anderson, Some(0)), 1, 5),
+            ((Method::Auto, None), 20, 22),
+            ((Method::Auto, None), 3, 5),
         ];
-        for (variant, order, vectors) in table {
+        // The safeguard takes one more, for its anchor.
+        for ((variant, order, vectors), safeguard) in
+            table.into_iter().flat_map(|row| [(row, false), (row, true)])
+        {
+            let vectors = vectors + i32::from(safeguard);
             let mut x = vec![T::narrow(C::ONE); LENGTH];
             let (acc, usage) = measured(|| {
                 let mut acc = guarded::<T>(variant, LENGTH, order);
+                acc.configure(|o| o.safeguard = safeguard).unwrap();
                 run(&mut acc, &mut x, 4);
                 acc
             });
@@ -134,7 +141,11 @@ fn the_reported_bytes_include_weights_bounds_and_workspace() {
 fn a_finite_step_allocates_nothing() {
     fn test<T: Number>() {
         for (length, order) in [(10, 5), (10, 1), (3000, 20)] {
-            for (variant, furnished) in VARIANTS.into_iter().flat_map(|v| [(v, false), (v, true)]) {
+            for (variant, furnished) in VARIANTS
+                .into_iter()
+                .chain([(Method::Auto, None)])
+                .flat_map(|v| [(v, false), (v, true)])
+            {
                 let mut acc = guarded::<T>(variant, length, order);
                 if furnished {
                     acc.configure(|o| o.autoscale = true).unwrap();
@@ -166,7 +177,7 @@ fn a_finite_step_allocates_nothing() {
 fn a_step_that_meets_a_nan_allocates_only_a_message() {
     for variant in VARIANTS {
         let (mut acc, mut x) = (guarded::<f64>(variant, 3000, 1), vec![1.0; 3000]);
-        run(&mut acc, &mut x, 3);
+        run(&mut acc, &mut x, 12);
         x[2999] = f64::NAN;
         let (outcome, usage) = measured(|| acc.step(&mut x));
         assert_eq!(outcome, Ok(Step::RolledBack));

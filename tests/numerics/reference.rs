@@ -27,6 +27,18 @@ fn cycles(problem: &Problem, acc: &mut Accelerator<f64>, count: usize) -> Vec<Ve
     panic!("only {} cycles in 200 steps", found.len());
 }
 
+/// Where the first run of calls that overwrite x ends.
+fn in_parts(problem: &Problem, acc: &mut Accelerator<f64>) -> Vec<f64> {
+    let mut s = cycles(problem, acc, 1).remove(0);
+    loop {
+        let mut x = apply(problem, &s);
+        if acc.step(&mut x).unwrap() != Step::Extrapolated {
+            return s;
+        }
+        s = x;
+    }
+}
+
 fn error(s: &[f64]) -> f64 {
     distance(s, &vec![1.0; s.len()])
 }
@@ -51,7 +63,12 @@ fn example_1_agrees_with_high_precision() {
             for safeguard in [false, true] {
                 let mut acc = Accelerator::new(100, method, 5).unwrap();
                 acc.configure(|o| (o.warmup, o.safeguard) = (n, safeguard)).unwrap();
-                let s = cycles(&problem, &mut acc, 1).remove(0);
+                // The trust radius takes the same step in parts, one at each call.
+                let s = if safeguard {
+                    in_parts(&problem, &mut acc)
+                } else {
+                    cycles(&problem, &mut acc, 1).remove(0)
+                };
                 let label = format!("{method:?}, n = {n}, safeguard {safeguard}");
                 agree([error(&s), acc.estimate()], expected, 1e-5, &label);
             }

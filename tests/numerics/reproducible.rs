@@ -43,7 +43,7 @@ fn same_bits<T: Number>(make: impl Fn() -> Accelerator<T>, label: (Method, Optio
 #[test]
 fn threads_and_alignment_change_no_bit() {
     fn test<T: Number>() {
-        for variant in [VARIANTS[0], VARIANTS[3], VARIANTS[4]] {
+        for variant in [VARIANTS[0], VARIANTS[3], VARIANTS[4], (Method::Auto, None)] {
             same_bits(|| guarded::<T>(variant, LENGTH, 3), variant);
         }
     }

@@ -10,7 +10,6 @@ use std::ptr::null_mut;
 use super::arguments::{Integer, Local, Text, Width};
 use super::table::Table;
 use crate::error::{Error, Line, error};
-use crate::ffi::barrier::boxed;
 use crate::ffi::constants::*;
 use crate::ffi::handle::{self, vextrap_create, vextrap_destroy, vextrap_message, vextrap_t};
 use crate::ffi::iterate::{
@@ -19,6 +18,7 @@ use crate::ffi::iterate::{
 };
 use crate::ffi::settings::vextrap_set_reduce;
 use crate::kernel::Descriptor;
+use crate::kernel::memory::boxed;
 
 /// The most arrays that one step takes.
 const MAX_ARRAYS: usize = 8;

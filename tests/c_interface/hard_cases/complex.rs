@@ -15,7 +15,10 @@ fn differences_whose_plain_squares_sum_to_zero_are_measured() {
         turning.clone().of(DOUBLE_COMPLEX),
         turning.of(FLOAT_COMPLEX),
     ];
-    check(&Setup::all(), &inputs, |setup, input| {
+    // AUTO's coefficients are real, and over the reals a turn has rank two.
+    let mut setups = Setup::all();
+    setups.retain(|setup| setup.method != AUTO || setup.order != 1);
+    check(&setups, &inputs, |setup, input| {
         let trace = setup.run(input, 50);
         let tolerance = input.tolerance(1e-12, 1e-5);
         let count = input.reached(&trace, tolerance);

@@ -77,6 +77,7 @@ fn ends_at_the_limit(input: &Input, trace: &Trace) {
 #[test]
 fn a_step_out_of_the_domain_is_rolled_back() {
     let mut inputs = roots();
+    inputs.push(Input::walled());
     let overflowing = |x: f64| if x < 0.0 { f64::INFINITY } else { x.sqrt() };
     inputs.push(Input::each("sqrt x, infinite below 0", &[0.01], 1.0, overflowing));
     check(&Setup::all(), &inputs, |setup, input| {
@@ -86,8 +87,12 @@ fn a_step_out_of_the_domain_is_rolled_back() {
         }
         ends_at_the_limit(input, &trace);
     });
-    check(&Setup::all(), &[Input::root()], |setup, input| {
+    check(&Setup::all(), &[Input::walled()], |setup, input| {
         assert!(setup.run(input, 20).statuses.contains(&ROLLED_BACK));
+    });
+    // The step below 0 goes against the plain one, and makes a positive entry negative.
+    check(&Setup::all(), &roots(), |setup, input| {
+        assert!(setup.run(input, 200).points.iter().flatten().all(|&x| x > 0.0));
     });
 }
 

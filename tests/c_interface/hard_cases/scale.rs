@@ -61,6 +61,11 @@ fn the_ends_of_the_range_are_reached() {
     });
 }
 
+/// AUTO stores long secants in single precision, which can tip a decision at the rounding floor.
+fn of_one_precision() -> Vec<Setup> {
+    Setup::all().into_iter().filter(|setup| setup.method != AUTO).collect()
+}
+
 fn padded_statuses(setup: Setup, input: &Input, length: usize) -> Vec<i32> {
     let (acc, live) = (setup.create(input.scalar, length), input.start.len());
     let mut long = vec![0.0; length];
@@ -78,9 +83,13 @@ fn padded_statuses(setup: Setup, input: &Input, length: usize) -> Vec<i32> {
 #[test]
 fn padding_to_a_million_entries_changes_no_status() {
     let faint = Input::diagonal("a faint second mode", &[0.5, 0.9], &[1.0, 1e-11]);
-    check(&Setup::all(), &[faint], |setup, input| {
-        assert_eq!(padded_statuses(setup, input, 1_000_000), setup.run(input, 24).statuses);
-    });
+    check(
+        &[of_one_precision(), Setup::at(&[0])[5..].to_vec()].concat(),
+        &[faint],
+        |setup, input| {
+            assert_eq!(padded_statuses(setup, input, 1_000_000), setup.run(input, 24).statuses);
+        },
+    );
 }
 
 #[test]
@@ -92,7 +101,7 @@ fn padding_changes_no_status_of_other_maps() {
         Input::diagonal("a mode at 1e-4", &[0.5, 0.9], &[1.0, 1e-4]).of(FLOAT),
         Input::each("0.999999 x + 1e-6", &[0.0], 1.0, |x| 0.999_999 * x + 1e-6),
     ];
-    check(&Setup::all(), &inputs, |setup, input| {
+    check(&of_one_precision(), &inputs, |setup, input| {
         assert_eq!(padded_statuses(setup, input, 20_011), setup.run(input, 24).statuses);
     });
 }

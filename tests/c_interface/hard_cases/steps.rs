@@ -106,7 +106,7 @@ fn an_antilimit_is_found_and_held() {
 }
 
 #[test]
-fn a_delay_avoids_a_repelling_fixed_point() {
+fn a_repelling_fixed_point_is_found_only_on_request() {
     let inputs = [
         Input::each("tanh 2x", &[0.05], 0.957_504, |x| (2.0 * x).tanh()),
         Input::each("tanh 2x", &[-0.02], -0.957_504, |x| (2.0 * x).tanh()),
@@ -114,23 +114,44 @@ fn a_delay_avoids_a_repelling_fixed_point() {
         Input::each("2.5 x (1 - x)", &[0.01], 0.6, |x| 2.5 * x * (1.0 - x)),
     ];
     check(&Setup::all(), &inputs, |setup, input| {
-        let delayed = input.run(&setup.handle(input).with(DELAY, 10), 100);
-        input.stays(&delayed, 99, 1e-6);
-        // Without the delay any fixed point will do.
-        let at_once = setup.run(input, 200);
-        assert!(
-            at_once.residual(199) <= input.tolerance(1e-10, 1e-5),
-            "ended at {:?}",
-            at_once.last()
-        );
+        input.stays(&setup.run(input, 100), 99, 1e-6);
+        let trace = input.run(&setup.handle(input).with(REPELLING, 1), 30);
+        assert!(trace.values.iter().any(|x| x[0].abs() < 1e-9), "ended at {:?}", trace.last());
     });
 }
 
 #[test]
-fn a_delay_avoids_a_repelling_fixed_point_at_infinity() {
+fn a_tiny_seed_grows_although_the_map_is_affine_to_rounding_there() {
+    let seeds = [1e-3, 1e-6, 1e-9, 1e-12];
+    let about = |centre: f64, seed: f64| {
+        let name = format!("tanh 2x about {centre}, from {seed:e}");
+        Input::new(&name, &[centre + seed], &[centre + 0.957_504], move |x| {
+            vec![centre + (2.0 * (x[0] - centre)).tanh()]
+        })
+    };
+    let inputs: Vec<_> =
+        seeds.iter().flat_map(|&seed| [about(0.0, seed), about(0.5, seed)]).collect();
+    check(&Setup::all(), &inputs, |setup, input| input.stays(&setup.run(input, 120), 119, 1e-6));
+}
+
+#[test]
+fn a_repelling_fixed_point_at_infinity_is_avoided() {
     // The residual fades with distance, so early secants lead outwards and seem to gain.
     let input = Input::each("x - x/(1 + x^2)", &[5.0], 0.0, |x| x - x / (1.0 + x * x));
-    check(&Setup::all(), &[input], |setup, input| {
-        input.stays(&input.run(&setup.handle(input).with(DELAY, 15), 60), 59, 1e-10);
+    check(&Setup::all(), &[input], |setup, input| input.stays(&setup.run(input, 60), 59, 1e-10));
+}
+
+#[test]
+fn a_new_problem_that_was_not_announced_is_not_rolled_back() {
+    let (first, second) = (Input::ring(30), Input::ring(30).scaled(1));
+    check(&Setup::all(), &[first], |setup, first| {
+        let acc = setup.handle(first);
+        let mut trace = first.run(&acc, 400);
+        while trace.statuses.last() != Some(&OK) {
+            trace = first.run_from(&acc, trace.last(), 1);
+        }
+        let trace = second.run_from(&acc, &second.f(trace.points.last().unwrap()), 400);
+        assert_ne!(trace.statuses[0], ROLLED_BACK);
+        second.reached(&trace, 1e-9);
     });
 }

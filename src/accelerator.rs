@@ -1,0 +1,238 @@
+//! The typed face of the engine. Everything behind it is compiled once, with the library's own
+//! optimisation settings, whatever the scalar type.
+
+use std::io::{Read, Seek, Write};
+use std::marker::PhantomData;
+use std::path::Path;
+
+use num_complex::Complex;
+
+use crate::checkpoint;
+use crate::engine::{Counters, Engine, Options, Report, Step};
+use crate::error::Error;
+use crate::kernel::array::Array;
+use crate::kernel::{Apply, Iterate, memory};
+use crate::method::Method;
+use crate::scalar::Scalar;
+
+/// Speeds up one loop `x <- f(x)`. It never calls f and keeps no reference to x.
+///
+/// A call that fails leaves x untouched and the accelerator usable.
+pub struct Accelerator<T> {
+    pub(crate) engine: Engine,
+    scalar: PhantomData<T>,
+}
+
+impl<T: Scalar> Accelerator<T> {
+    /// An accelerator for iterates of `length` scalars, with all its memory. Order 0 is the
+    /// method's default: 20, or 10 for Anderson. The limits are 2^48 for the length and 256 for the
+    /// order.
+    pub fn new(length: usize, method: Method, order: usize) -> Result<Self, Error> {
+        Ok(Self {
+            engine: Engine::new(T::KIND, length as i128, method, order as i128)?,
+            scalar: PhantomData,
+        })
+    }
+
+    /// The one call in the loop. The first takes x_0; each later one takes f of what the call
+    /// before left in x. With warm-up n and order k, call n + k + 2 overwrites x with s_{n,k}, and
+    /// so does every (n + k + 1)-th after it, unless the safeguard decides otherwise.
+    pub fn step(&mut self, x: &mut [T]) -> Result<Step, Error> {
+        self.step_arrays(&mut [Array::vector(x)])
+    }
+
+    /// [`step`](Self::step) on several arrays that together make up the iterate.
+    pub fn step_arrays(&mut self, x: &mut [Array<'_, T>]) -> Result<Step, Error> {
+        self.engine.step(Ok(Iterate::from_arrays(x)))
+    }
+
+    /// Pulay's DIIS, for AUTO and Anderson: each call, the first included, brings an iterate and its
+    /// error vector, and x becomes Σ γ_i x_i with the least ‖Σ γ_i r_i‖ and Σ γ_i = 1.
+    pub fn step_residual(&mut self, x: &mut [T], r: &[T]) -> Result<Step, Error> {
+        Iterate::watch(r, |r| {
+            self.engine.step_residual(Iterate::from_arrays(&mut [Array::vector(x)]), r)
+        })
+    }
+
+    /// Watches an iterate of a sequence that will not be restarted. After n + k + 2 iterates the
+    /// next window begins.
+    pub fn push(&mut self, x: &[T]) -> Result<(), Error> {
+        Iterate::watch(x, |x| self.engine.push(Ok(x)))
+    }
+
+    /// [`push`](Self::push) on several arrays, which are only read.
+    pub fn push_arrays(&mut self, x: &mut [Array<'_, T>]) -> Result<(), Error> {
+        self.engine.push(Ok(Iterate::from_arrays(x)))
+    }
+
+    /// Writes s_{n,j} from what was pushed, or the last full window's s_{n,k} while its estimate is
+    /// smaller, or else the newest iterate. Pushing can go on.
+    pub fn extrapolate(&mut self, s: &mut [T]) -> Result<(), Error> {
+        self.extrapolate_arrays(&mut [Array::vector(s)])
+    }
+
+    /// [`extrapolate`](Self::extrapolate) into several arrays.
+    pub fn extrapolate_arrays(&mut self, s: &mut [Array<'_, T>]) -> Result<(), Error> {
+        self.engine.extrapolate(Ok(Iterate::from_arrays(s)))
+    }
+
+    /// Refuses the extrapolate that the last step left in x, and writes the plain iterate back.
+    pub fn reject(&mut self, x: &mut [T]) -> Result<(), Error> {
+        self.reject_arrays(&mut [Array::vector(x)])
+    }
+
+    /// [`reject`](Self::reject) on several arrays.
+    pub fn reject_arrays(&mut self, x: &mut [Array<'_, T>]) -> Result<(), Error> {
+        self.engine.reject(Ok(Iterate::from_arrays(x)))
+    }
+
+    /// As new, with the settings and the memory kept.
+    pub fn reset(&mut self) {
+        self.engine.reset();
+    }
+
+    /// The next step takes x_0 of a nearby problem, such as the next time step's. AUTO, Anderson,
+    /// and RRE with landmarks keep what they have learnt of the Jacobian.
+    pub fn next_solve(&mut self) {
+        self.engine.next_solve();
+    }
+
+    /// Whether the measured residual is within the tolerances.
+    pub fn converged(&self) -> bool {
+        self.engine.converged()
+    }
+
+    /// The last measured ‖f(x) − x‖_M; infinite if there is none.
+    pub fn residual(&self) -> f64 {
+        self.engine.progress.residual
+    }
+
+    /// ‖U γ‖_M of the last extrapolate, which is its residual if f is linear; infinite if there is
+    /// none.
+    pub fn estimate(&self) -> f64 {
+        self.engine.published.estimate
+    }
+
+    /// The last extrapolate's coefficients, oldest iterate first.
+    pub fn gamma(&self) -> &[Complex<f64>] {
+        &self.engine.published.gamma
+    }
+
+    /// The singular values of M^½ U L^−½ for the last extrapolate, largest first. Anderson has
+    /// none.
+    pub fn singular_values(&self) -> Result<Vec<f64>, Error> {
+        self.engine.singular_values()
+    }
+
+    /// What has happened so far.
+    pub fn counters(&self) -> &Counters {
+        &self.engine.counters
+    }
+
+    /// A few lines for a person: what the accelerator did, and what to change.
+    pub fn report(&self) -> impl std::fmt::Display + '_ {
+        Report(&self.engine)
+    }
+
+    /// The memory held, in bytes.
+    pub fn bytes(&self) -> usize {
+        self.engine.bytes()
+    }
+
+    /// The options in force.
+    pub fn options(&self) -> &Options {
+        &self.engine.options
+    }
+
+    /// Changes options, all or none. A new warm-up, delay, stride, number of landmarks or automatic
+    /// scaling drops the history.
+    pub fn configure(&mut self, change: impl FnOnce(&mut Options)) -> Result<(), Error> {
+        let mut options = self.engine.options;
+        change(&mut options);
+        self.engine.set_options(options)
+    }
+
+    /// M = diag(weights), copied. An entry of weight 0 is extrapolated but not measured, and is left
+    /// alone if it is not finite. An empty slice removes them. Like every change of M or L, this drops the history.
+    pub fn set_weights(&mut self, weights: &[f64]) -> Result<(), Error> {
+        self.engine.set_weights(weights)
+    }
+
+    /// One weight for each array of the iterate, which multiplies the others. An empty slice
+    /// removes them.
+    pub fn set_array_weights(&mut self, weights: &[f64]) -> Result<(), Error> {
+        self.engine.set_array_weights(weights)
+    }
+
+    /// M as a function that writes M v, given v, and returns whether it could. M must be Hermitian
+    /// and positive definite. This takes three more vectors.
+    #[expect(clippy::type_complexity, reason = "an alias would be one more public name")]
+    pub fn set_inner_product(
+        &mut self,
+        apply: Option<Box<dyn FnMut(&[T], &mut [T]) -> bool + Send>>,
+    ) -> Result<(), Error> {
+        self.engine.set_inner_product(apply.map(|mut apply| -> Apply {
+            Box::new(move |v, mv| apply(bytemuck::cast_slice(v), bytemuck::cast_slice_mut(mv)))
+        }))
+    }
+
+    /// The paper's L_k, for SVD-MPE: (order + 1)² entries by columns, Hermitian and positive
+    /// definite. An empty slice restores the identity.
+    pub fn set_l_matrix(&mut self, l: &[Complex<f64>]) -> Result<(), Error> {
+        self.engine.set_l_matrix(memory::collect(l.iter().copied())?)
+    }
+
+    /// Bounds that shorten a step which would cross them. Each side is empty, one number for all
+    /// entries, or one for each. Real scalars only.
+    pub fn set_bounds(&mut self, lower: &[f64], upper: &[f64]) -> Result<(), Error> {
+        self.engine.set_bounds(lower, upper)
+    }
+
+    /// The global sum for a distributed iterate: a function that replaces the values by their sums
+    /// over all ranks, and returns whether it could.
+    #[expect(clippy::type_complexity, reason = "an alias would be one more public name")]
+    pub fn set_reduce(&mut self, sum: Option<Box<dyn FnMut(&mut [f64]) -> bool + Send>>) {
+        self.engine.set_reduce(sum);
+    }
+
+    /// Turns the log on and sends its lines to `write`. `None` sends them to standard error again.
+    #[expect(clippy::type_complexity, reason = "an alias would be one more public name")]
+    pub fn set_log(&mut self, write: Option<Box<dyn FnMut(&str) + Send>>) {
+        self.engine.set_log(write);
+    }
+
+    /// Writes a checkpoint: the history and every setting but the callbacks.
+    pub fn save(&self, mut to: impl Write) -> Result<(), Error> {
+        checkpoint::save_writer(&self.engine, &mut to)
+    }
+
+    /// Loads the checkpoint that starts at the reader's position. It must come from an accelerator
+    /// of the same scalar type, length, method and order. It is read twice, and checked before
+    /// anything changes.
+    pub fn load(&mut self, from: impl Read + Seek) -> Result<(), Error> {
+        checkpoint::load_reader(&mut self.engine, from, false)
+    }
+
+    /// [`save`](Self::save) to a file, which replaces an existing one only when it is complete.
+    pub fn save_file(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        checkpoint::save_file(&self.engine, path.as_ref())
+    }
+
+    /// [`load`](Self::load) from a file.
+    pub fn load_file(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        checkpoint::load_file(&mut self.engine, path.as_ref())
+    }
+}
+
+impl<T> std::fmt::Debug for Accelerator<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Engine { method, order, options, counters, .. } = &self.engine;
+        f.debug_struct("Accelerator")
+            .field("length", &self.engine.length())
+            .field("method", method)
+            .field("order", order)
+            .field("options", options)
+            .field("counters", counters)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,81 @@
+//! Carries out the safeguard's rulings on what the last call left in x.
+
+use super::{Engine, Step};
+use crate::history::{Loss, Point, Proposal, Reading, Rules, S};
+use crate::kernel::Vector;
+use crate::safeguard::{Purpose, Ruling, Safeguard, Verdict};
+use crate::space::Input;
+
+impl Engine {
+    /// The iterate that the last call overwrote, or where a damped step would have led instead.
+    pub(super) fn plain_iterate(&self, damping: f64) -> Option<Point> {
+        self.held.plain.map(Point::at).or(self.history.outline().plain(damping))
+    }
+
+    /// Judges the iterate that was just evaluated. Returns what is left of its step, if that may
+    /// follow at once; or the ruling, if x must go back.
+    pub(super) fn judge(
+        &mut self,
+        reading: &Reading,
+        rules: Rules,
+    ) -> Result<Option<Proposal>, Ruling> {
+        let trial = self.safeguard.trial.filter(|trial| trial.purpose != Purpose::Damping);
+        let ruling = if rules.guarded {
+            self.safeguard.judge(reading, self.converged())
+        } else {
+            self.safeguard = Safeguard::default();
+            Ruling::Stands { verdict: Verdict::Unjudged, confirmed: false, onward: false }
+        };
+        let Ruling::Stands { verdict, confirmed, onward } = ruling else { return Err(ruling) };
+        if let Some(plain) = self.plain_iterate(rules.damping).filter(|_| confirmed) {
+            self.set_anchor(plain);
+        }
+        self.safeguard.trial = None;
+        self.space.store.release(self.held.plain.take());
+        let Some(trial) = trial else { return Ok(None) };
+        self.conclude(verdict, &trial, 0);
+        self.space.store.release(self.held.target.take_if(|_| !onward));
+        Ok(self.held.target.map(|_| trial.remainder(reading)))
+    }
+
+    pub(super) fn set_anchor(&mut self, point: Point) {
+        let point = point.queue(&mut self.space.store);
+        self.space.store.program.copy(Vector::ANCHOR, point);
+    }
+
+    /// Overwrites x with an earlier plain iterate, and starts a cycle from there.
+    pub(super) fn roll_back(&mut self, input: &Input<'_>, ruling: Ruling) -> Step {
+        let trial = self.safeguard.trial.unwrap_or_default();
+        let (point, verdict, trial, pause) = match ruling {
+            Ruling::Undo(verdict) => {
+                // A caller who rejects the damped step itself wants the undamped one.
+                let undamped = trial.purpose == Purpose::Damping;
+                let plain =
+                    self.plain_iterate(if undamped { 1.0 } else { self.rules(true).damping });
+                let pause = self.safeguard.undone(&trial);
+                (plain.expect("a step keeps its plain iterate"), verdict, trial, pause)
+            }
+            Ruling::GoBack(verdict) | Ruling::Stands { verdict, .. } => (
+                Point::at(Vector::ANCHOR),
+                verdict,
+                self.safeguard.judged,
+                self.safeguard.gone_back(),
+            ),
+        };
+        let store = &mut self.space.store;
+        let point = point.queue(store);
+        // Only a masked entry can be anything but finite there.
+        store.program.copy(S, point);
+        store.program.keep_finite(S, Vector::ITERATE);
+        store.program.copy(Vector::ITERATE, S);
+        let held = std::mem::take(&mut self.held);
+        store.release([held.last, held.plain, held.target].into_iter().flatten());
+        self.history.forget(store, Loss::Chain);
+        self.history.forget(store, Loss::Jacobian);
+        self.leave(input, None);
+        self.progress.wait = self.options.warmup;
+        self.notes.overwritten = self.counters.steps;
+        self.conclude(verdict, &trial, if self.rules(true).guarded { pause } else { 0 });
+        Step::RolledBack
+    }
+}

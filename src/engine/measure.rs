@@ -1,0 +1,170 @@
+//! A step's first sweep: the residual, and whatever else the scheme asks for.
+
+use super::Engine;
+use crate::error::{ErrorKind, Result, error};
+use crate::history::{Loss, Reading, Rules, U};
+use crate::kernel::{Difference, Iterate, Vector};
+use crate::space::{Input, Look};
+
+/// Which collective call a rank is in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Call {
+    Step,
+    Push,
+    /// A step with the caller's own residual.
+    Residual,
+    Extrapolate,
+    Reject,
+}
+
+/// The steps from one look at the fields' sizes to the next, for a method that has no cycles.
+const LOOK: u64 = 16;
+
+impl Engine {
+    /// Runs a call that all ranks make together, and keeps them alike if it fails.
+    pub(super) fn collective<T>(
+        &mut self,
+        call: Call,
+        x: Result<Iterate<'_>>,
+        body: impl FnOnce(&mut Self, &Input<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let mut input = self.space.admit(x.clone())?;
+        // Callbacks are compared here, not when they are set, so that they may follow a `load`.
+        let progress = &mut self.progress;
+        let given = match call {
+            Call::Extrapolate | Call::Reject => progress.given,
+            _ => call == Call::Residual,
+        };
+        let mode = (self.space.is_shared(), self.space.inner.operator.is_some(), given);
+        if mode != (progress.reduced, progress.applied, progress.given) {
+            (progress.reduced, progress.applied, progress.given) = mode;
+            self.change_norm();
+            input = self.space.admit(x)?;
+        }
+        let outline = self.history.outline();
+        let flags = u64::from(self.held.last.is_some())
+            + 2 * u64::from(self.safeguard.trial.is_some())
+            + 4 * u64::from(self.options.safeguard)
+            + 8 * call as u64;
+        let (differences, secants) = (outline.differences as u64, outline.secants as u64);
+        let digest = [flags, differences, secants, self.progress.wait, self.counters.steps]
+            .iter()
+            .fold(0_u64, |digest, &word| (digest ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        self.space.stamp = (digest >> 48) as u16;
+
+        let outcome = body(self, &input);
+        if std::mem::take(&mut self.space.ranks.broken) {
+            self.reset();
+        }
+        outcome.map_err(|error| {
+            if error.kind() != ErrorKind::NotFinite {
+                return error;
+            }
+            let error = self.notes.explain(error, self.counters.steps + 1);
+            self.drop_history();
+            self.progress.residual = f64::INFINITY;
+            error
+        })
+    }
+
+    /// Stores an x_0.
+    pub(super) fn begin(&mut self, input: &Input<'_>) -> Result<()> {
+        self.space.queue_finite_check();
+        let copy = self.space.store.take_copy(Vector::ITERATE);
+        self.space.measure(input, None).inspect_err(|_| self.space.store.release([copy]))?;
+        self.held.last = Some(copy);
+        self.progress.wait = self.options.warmup;
+        self.stride.restart(self.progress.first_residual.is_finite());
+        self.counters.steps += 1;
+        Ok(())
+    }
+
+    /// Measures x − `last`, or the caller's residual if `last` holds that. The residual is infinite
+    /// if it is beyond the floating-point range. A failure leaves the history as good as it was.
+    pub(super) fn read(
+        &mut self,
+        input: &Input<'_>,
+        last: Vector,
+        look: Option<Look>,
+    ) -> Result<Reading> {
+        let (reading, in_range) = self.read_at(self.progress.scale, input, last, look)?;
+        if in_range {
+            return Ok(reading);
+        }
+        self.space.store.release(reading.plan.copy);
+        Ok(self.read_at(reading.scale, input, last, look)?.0)
+    }
+
+    /// One sweep, with the difference times `swept`. Also returns whether that scale was good
+    /// enough.
+    fn read_at(
+        &mut self,
+        swept: f64,
+        input: &Input<'_>,
+        last: Vector,
+        look: Option<Look>,
+    ) -> Result<(Reading, bool)> {
+        let (kind, mut difference) = (self.kind(), Difference::new(swept, Vector::ITERATE, last));
+        let mut since = self.safeguard.trial.and(self.plain_iterate(1.0)).map(|plain| plain.x);
+        if self.progress.given {
+            self.space.queue_finite_check();
+            (difference, since) = (Difference::new(swept, last, Vector::ZERO), None);
+        }
+        self.space.store.program.survey(U, difference, since);
+        let plan = self.history.plan(&mut self.space.store, difference);
+        let found =
+            self.space.measure(input, look).inspect_err(|_| self.space.store.release(plan.copy))?;
+        let scale = if found.peak > 0.0 { kind.scale_for(found.peak) } else { swept };
+        let in_range = scale == swept || kind.can_square(found.peak * swept);
+
+        let square = plan.dots.get(self.space.dots(), plan.u, 1).re;
+        if in_range && found.square.is_finite() && (square < 0.0 || square.is_nan()) {
+            self.space.store.release(plan.copy);
+            return Err(error!(
+                Callback,
+                "the inner-product callback gave v* M v = {square:e}; M must be positive definite"
+            ));
+        }
+        let residual = if found.square.is_finite() { square.sqrt() / swept } else { f64::INFINITY };
+        let share = |part: f64| if found.square > 0.0 { part / found.square } else { 0.0 };
+        let (noise, along) = (residual * share(found.noise).sqrt(), share(found.along));
+        let length = found.square.sqrt() / swept;
+        Ok((Reading { plan, difference, residual, noise, length, along, scale }, in_range))
+    }
+
+    /// Repeats a reading after the automatic scales have changed.
+    pub(super) fn read_again(
+        &mut self,
+        input: &Input<'_>,
+        last: Vector,
+        stale: &Reading,
+    ) -> Result<Reading> {
+        self.space.store.release(stale.plan.copy);
+        // What is queued was meant for the old scales, and must not run twice.
+        self.space.write(input);
+        self.history.forget(&mut self.space.store, Loss::Norm);
+        self.progress.scale = self.kind().scale_for(self.space.inner.scales.movement());
+        let reading = self.read(input, last, None).inspect_err(|_| self.drop_history())?;
+        if reading.residual > 0.0 && stale.residual > 0.0 {
+            self.safeguard.rescale(reading.residual / stale.residual);
+            self.stride.rescale(reading.residual / stale.residual);
+        }
+        self.progress.residual = reading.residual;
+        Ok(reading)
+    }
+
+    /// Whether automatic scaling needs the fields' sizes in this step. A change of M costs the
+    /// cycle in progress, so it looks only between cycles, unless a field has no scale yet.
+    pub(super) fn look(&self, last: Vector, rules: Rules) -> Option<Look> {
+        let (scales, outline) = (&self.space.inner.scales, self.history.outline());
+        let number = self.progress.readings + 1;
+        let due = if self.method.slides() {
+            number.is_power_of_two() || number.is_multiple_of(LOOK)
+        } else {
+            outline.differences == 0 && (rules.warm || number == 1)
+        };
+        let earlier = outline.newest.map_or(Vector::ZERO, |(_, residual, _)| residual);
+        (scales.is_worth_a_look() && !self.progress.given && (due || scales.is_waiting()))
+            .then_some(Look { last, earlier })
+    }
+}

@@ -1,0 +1,257 @@
+//! The life of a step, whatever the scalar type: measure, judge, record, emit. No loop over N.
+
+mod diagnostics;
+mod emit;
+mod judge;
+mod measure;
+mod options;
+mod report;
+mod series;
+mod settings;
+mod step;
+mod stride;
+#[cfg(test)]
+mod tests;
+
+pub use diagnostics::Counters;
+pub(crate) use diagnostics::{Notes, Sink};
+pub use options::Options;
+use options::{MAX_LENGTH, MAX_ORDER};
+pub(crate) use report::Report;
+pub use step::Step;
+pub(crate) use stride::Stride;
+
+use crate::error::{Result, ensure};
+use crate::history::{self, Loss, Scheme};
+use crate::kernel::{self, Shape, Store, Vector, memory};
+use crate::method::dense::Matrix;
+use crate::method::{CoefficientNorm, Fit, Method};
+use crate::record::records;
+use crate::safeguard::Safeguard;
+use crate::scalar::{C64, Kind};
+use crate::space::{Scales, Space};
+
+/// What can be read about the last extrapolate.
+pub(crate) struct Published {
+    pub(crate) estimate: f64,
+    pub(crate) gamma: Vec<C64>,
+    /// R, from which the singular values are found on request; one column for each γ, if any.
+    pub(crate) r: Matrix,
+}
+
+impl Published {
+    pub(crate) fn new(method: Method, order: usize) -> Result<Self> {
+        let r = Matrix::new(if method.slides() { 0 } else { order + 1 })?;
+        Ok(Self { estimate: f64::INFINITY, gamma: memory::with_capacity(order + 1)?, r })
+    }
+
+    fn take(&mut self, (fit, r): (&Fit, Option<&Matrix>)) {
+        self.estimate = fit.estimate;
+        self.gamma.clear();
+        self.gamma.extend_from_slice(&fit.gamma);
+        if let Some(r) = r {
+            (0..fit.gamma.len()).for_each(|j| self.r.upper_mut(j).copy_from_slice(r.upper(j)));
+        }
+    }
+}
+
+/// Where the iteration stands.
+#[derive(Clone, Copy)]
+pub(crate) struct Progress {
+    /// Steps of the one-time delay that are done, and one more once it is over.
+    pub(crate) delayed: u64,
+    /// Plain steps left before differences are collected.
+    pub(crate) wait: u64,
+    /// The power of two that suited the last difference.
+    pub(crate) scale: f64,
+    pub(crate) residual: f64,
+    /// The first residual of this solve. Both are infinite until measured.
+    pub(crate) first_residual: f64,
+    /// Whether the history was made with a global sum, with an inner-product callback, and from
+    /// residuals that the caller gave.
+    pub(crate) reduced: bool,
+    pub(crate) applied: bool,
+    pub(crate) given: bool,
+    /// The residuals measured in this solve.
+    pub(crate) readings: u64,
+}
+
+records! {
+    Progress { delayed, wait, scale, residual, first_residual, reduced, applied, given, readings }
+}
+
+impl Default for Progress {
+    fn default() -> Self {
+        Self {
+            delayed: 0,
+            wait: 0,
+            scale: 1.0,
+            residual: f64::INFINITY,
+            first_residual: f64::INFINITY,
+            reduced: false,
+            applied: false,
+            given: false,
+            readings: 0,
+        }
+    }
+}
+
+/// The columns that the engine holds beside the history's.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Held {
+    /// What the last call left in x, unless the next call takes an x_0.
+    pub(crate) last: Option<Vector>,
+    /// The iterate that the last call overwrote, unless the history keeps that.
+    pub(crate) plain: Option<Vector>,
+    /// An extrapolate that x has not reached: after a shortened step, or a full window of pushes.
+    pub(crate) target: Option<Vector>,
+}
+
+pub(crate) struct Engine {
+    pub(crate) method: Method,
+    pub(crate) order: usize,
+    pub(crate) options: Options,
+    pub(crate) l: Option<CoefficientNorm>,
+    pub(crate) space: Space,
+    pub(crate) history: Box<dyn Scheme>,
+    pub(crate) held: Held,
+    pub(crate) progress: Progress,
+    pub(crate) stride: Stride,
+    pub(crate) safeguard: Safeguard,
+    pub(crate) counters: Counters,
+    pub(crate) notes: Notes,
+    pub(crate) published: Published,
+    sink: Option<Sink>,
+    /// Whether the environment asked for the log, and for the report at the end.
+    pub(crate) traced: bool,
+    /// The last report that C asked for.
+    pub(crate) text: Vec<u8>,
+}
+
+impl Engine {
+    pub(crate) fn new(kind: Kind, length: i128, method: Method, order: i128) -> Result<Self> {
+        let fits = usize::try_from(length).ok().filter(|&length| length as u64 <= MAX_LENGTH);
+        ensure!(
+            fits.is_some(),
+            Length,
+            "the length is {length}; it must be between 0 and the limit of 2^48"
+        );
+        ensure!(
+            (0..=MAX_ORDER as i128).contains(&order),
+            Order,
+            "the order is {order}; it must be between 0 (the default) and the limit of {MAX_ORDER}"
+        );
+        let order = if order == 0 { method.default_order() } else { order as usize };
+        let traced = kernel::variable(c"VEXTRAP_LOG", |value| value == "1").unwrap_or(false);
+        let options = Options { log: traced, ..Options::new(kind, method, order) };
+        // Most physical maps use a conjugate or a modulus, and are linear only over the reals.
+        let complex = kind.is_complex() && method != Method::Auto;
+        let shape = Shape { kind, length: length as usize, complex };
+        let history = history::new(method, shape, order, options.landmarks)?;
+        let mut space = Space::new(Store::new(shape, history.needs().0, options.threads)?, order)?;
+        space.store.equip(options.threads, options.safeguard)?;
+        space.inner.scales = Scales::new(options.scaling(method));
+        Ok(Self {
+            method,
+            order,
+            options,
+            l: None,
+            space,
+            history,
+            held: Held::default(),
+            progress: Progress::default(),
+            stride: Stride::default(),
+            safeguard: Safeguard::default(),
+            counters: Counters::default(),
+            notes: Notes::default(),
+            published: Published::new(method, order)?,
+            sink: None,
+            traced,
+            text: Vec::new(),
+        })
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        self.space.kind()
+    }
+
+    pub(crate) fn length(&self) -> usize {
+        self.space.store.shape.length
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        let published = self.published.r.bytes() + memory::bytes(&self.published.gamma);
+        let l = self.l.as_ref().map_or(0, CoefficientNorm::bytes);
+        size_of::<Self>() + self.space.bytes() + self.history.needs().1 + published + l
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.options.atol + self.options.rtol * self.progress.first_residual
+    }
+
+    /// Whether the last residual, which may span several sweeps, could mean convergence.
+    fn is_within_tolerance(&self) -> bool {
+        let residual = self.progress.residual;
+        residual.is_finite() && residual <= self.tolerance() * self.stride.widening()
+    }
+
+    pub(crate) fn converged(&self) -> bool {
+        self.is_within_tolerance() && self.stride.single.unwrap_or(0.0) <= self.tolerance()
+    }
+
+    pub(crate) fn singular_values(&self) -> Result<Vec<f64>> {
+        let Published { gamma, r, .. } = &self.published;
+        let l = self.l.as_ref().filter(|_| self.method == Method::SvdMpe);
+        crate::method::singular_values(r, gamma.len().min(r.size()), l)
+    }
+
+    /// As new, with the settings and the memory kept.
+    pub(crate) fn reset(&mut self) {
+        self.change_norm();
+        self.progress = Progress::default();
+        self.stride = Stride::default();
+        self.counters = Counters::default();
+        self.notes = Notes::default();
+        self.published.estimate = f64::INFINITY;
+        self.published.gamma.clear();
+    }
+
+    pub(crate) fn next_solve(&mut self) {
+        self.notes.end_solve(self.progress.readings, &self.safeguard);
+        self.break_chain();
+        self.forget_residuals();
+    }
+
+    /// The next call takes an x_0. What is known of the Jacobian stays.
+    fn break_chain(&mut self) {
+        let (store, Held { last, plain, target }) =
+            (&mut self.space.store, std::mem::take(&mut self.held));
+        self.history.forget(store, Loss::Chain);
+        store.release([last, plain, target].into_iter().flatten());
+        self.safeguard = Safeguard::default();
+    }
+
+    /// The next call takes an x_0, and nothing is known of f.
+    pub(crate) fn drop_history(&mut self) {
+        // This also mends the state after a panic, so it does not rely on the books being right.
+        self.space.store.take_only([usize::MAX; 2]);
+        self.held = Held::default();
+        self.break_chain();
+        self.history.forget(&mut self.space.store, Loss::Jacobian);
+        self.space.store.take_only([0; 2]);
+    }
+
+    /// Residuals from now on cannot be compared with earlier ones.
+    fn forget_residuals(&mut self) {
+        self.progress.residual = f64::INFINITY;
+        self.progress.first_residual = f64::INFINITY;
+        self.progress.readings = 0;
+    }
+
+    /// Nothing that was measured in the old M holds in the new one.
+    fn change_norm(&mut self) {
+        self.drop_history();
+        self.forget_residuals();
+        self.space.inner.scales = Scales::new(self.options.scaling(self.method));
+    }
+}

@@ -1,0 +1,167 @@
+//! The report: a few lines for a person, on what the library did and what to change.
+
+use std::ffi::CStr;
+use std::fmt::{self, Display, Formatter};
+
+use super::Engine;
+use crate::error::Line;
+use crate::kernel;
+use crate::space::Scaling;
+
+/// Variables in which Open MPI, MPICH and its kin, MVAPICH and Slurm give the number of ranks.
+const LAUNCHERS: [&CStr; 4] =
+    [c"OMPI_COMM_WORLD_SIZE", c"PMI_SIZE", c"MV2_COMM_WORLD_SIZE", c"SLURM_STEP_NUM_TASKS"];
+
+pub(crate) struct Report<'a>(pub(crate) &'a Engine);
+
+type Part = fn(&Engine, &mut Formatter<'_>) -> fmt::Result;
+
+/// Each writes whole lines, or nothing.
+const PARTS: [Part; 8] =
+    [summary, not_finite, hidden_state, ranks, short_solves, direction, scaling, restraint];
+
+impl Display for Report<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        PARTS.iter().try_for_each(|part| part(self.0, f))
+    }
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        if !self.traced || self.counters.steps == 0 {
+            return;
+        }
+        // The caller's callback may need things that are gone by now.
+        for part in PARTS {
+            let text = Line::new(format_args!("{}", Lines(self, part)));
+            text.as_str().lines().for_each(|line| {
+                super::diagnostics::print(Line::new(format_args!("vextrap: {line}")));
+            });
+        }
+    }
+}
+
+struct Lines<'a>(&'a Engine, Part);
+
+impl Display for Lines<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.1(self.0, f)
+    }
+}
+
+fn summary(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
+    let (counters, progress) = (&engine.counters, &engine.progress);
+    write!(f, "{} of order {}", engine.method.name(), engine.order)?;
+    let stride = engine.stride.width(engine.options.stride);
+    if stride > 1 {
+        write!(f, " at stride {stride}")?;
+    }
+    let (calls, taken, undone) = (counters.steps, engine.notes.taken, counters.rollbacks());
+    write!(f, ": {calls} calls, {taken} extrapolates, {undone} rolled back.")?;
+    if progress.residual.is_finite() {
+        let (first, last) = (progress.first_residual, progress.residual);
+        write!(f, " The residual went from {first:.2e} to {last:.2e}.")?;
+    }
+    writeln!(f)
+}
+
+fn not_finite(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
+    let Some(fault) = &engine.notes.fault else { return Ok(()) };
+    writeln!(f, "Not finite: {}.", fault.as_str())
+}
+
+fn hidden_state(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
+    let Some(difference) = engine.safeguard.replay.difference.or(engine.notes.unrepeatable) else {
+        return Ok(());
+    };
+    writeln!(
+        f,
+        "Two sweeps from the same x differed by {:.0}% of the residual, so the sweep has hidden \
+         state or noise, and the library stopped overwriting x. Put all that one sweep passes to \
+         the next into x, or tighten inner solves.",
+        100.0 * difference
+    )
+}
+
+fn ranks(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
+    let size = |name| kernel::variable(name, |value| value.parse::<u64>().ok()).flatten();
+    match LAUNCHERS.into_iter().find_map(size) {
+        Some(ranks @ 2..) if !engine.space.is_shared() => writeln!(
+            f,
+            "An MPI launcher started {ranks} ranks, but no global sum is set. If x is spread over \
+             them, call vextrap_set_comm or vextrap_set_reduce."
+        ),
+        _ => Ok(()),
+    }
+}
+
+fn short_solves(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
+    let notes = &engine.notes;
+    let short = notes.short_solves + u64::from(notes.is_short(engine.progress.readings));
+    if short == 0 {
+        return Ok(());
+    }
+    let advice = if engine.method.slides() {
+        "Lower VEXTRAP_DELAY, VEXTRAP_WARMUP or VEXTRAP_STRIDE if you have set them"
+    } else {
+        "Use VEXTRAP_AUTO, which acts from the third call, or a lower order"
+    };
+    writeln!(f, "{short} solve(s) ended before the first cycle, and gained nothing. {advice}.")
+}
+
+fn direction(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
+    let (forward, refused) = (engine.safeguard.forward, engine.notes.backward);
+    if forward.allows_all() {
+        writeln!(f, "Plain steps diverge, so the library went for the fixed point that they leave.")
+    } else if refused > 0 && (forward.is_leaving() || refused > engine.notes.taken) {
+        writeln!(
+            f,
+            "{refused} extrapolate(s) pointed against the plain steps, and were skipped. If you \
+             seek an unstable steady state, set VEXTRAP_REPELLING to 1."
+        )
+    } else {
+        Ok(())
+    }
+}
+
+fn scaling(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
+    let scales = &engine.space.inner.scales;
+    let used = scales.each.iter().map(|scale| scale.used).filter(|&used| used > 0.0);
+    let spread = used.clone().fold(0.0, f64::max) / used.fold(f64::INFINITY, f64::min);
+    match scales.count {
+        1 if scales.scaling != Scaling::Off => writeln!(
+            f,
+            "Automatic scaling saw one field, and had nothing to scale. If x holds fields of unlike \
+             size, pass them as separate arrays, or with their shape."
+        ),
+        count if spread > 1.0 => {
+            writeln!(
+                f,
+                "Automatic scaling weighed {count} fields, whose sizes differ by up to {spread:.1e}."
+            )
+        }
+        _ => Ok(()),
+    }
+}
+
+fn restraint(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
+    let (counters, notes) = (&engine.counters, &engine.notes);
+    let remarks = [
+        (notes.signs, "step(s) were shortened to keep a positive field positive."),
+        (notes.totals, "step(s) had a conserved total restored."),
+        (
+            counters.skipped_bounds,
+            "step(s) had no room within the bounds. Bound only the entries that need it.",
+        ),
+        (
+            counters.skipped_rounding,
+            "cycle(s) saw only rounding errors: x is as converged as its precision allows.",
+        ),
+        (
+            counters.backoffs,
+            "pause(s) were taken because acceleration did not pay. Fronts and kinks cause that.",
+        ),
+    ];
+    let mut remarks = remarks.into_iter().filter(|&(count, _)| count > 0);
+    remarks.try_for_each(|(count, remark)| writeln!(f, "{count} {remark}"))
+}

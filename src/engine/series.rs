@@ -1,0 +1,46 @@
+//! The extrapolate of a sequence that was only pushed.
+
+use super::Engine;
+use super::measure::Call;
+use crate::error::{Result, error};
+use crate::history::{Bench, Occasion, S};
+use crate::kernel::{Iterate, Vector};
+use crate::safeguard;
+
+impl Engine {
+    pub(crate) fn extrapolate(&mut self, s: Result<Iterate<'_>>) -> Result<()> {
+        self.collective(Call::Extrapolate, s, |engine, input| {
+            let Some(last) = engine.held.last else {
+                engine.space.measure(input, None)?;
+                return Err(error!(
+                    State,
+                    "there is nothing to extrapolate from: no iterate has been pushed"
+                ));
+            };
+            // A preview stores no iterate, so it needs one column less than a push.
+            if engine.space.store.idle() + 1 < engine.history.outline().appetite {
+                engine.space.store.release(engine.held.target.take());
+            }
+            let (rules, kept) = (engine.rules(false), engine.held.target);
+            let bench = Bench { space: &mut engine.space, input, l: engine.l.as_ref(), rules };
+            let proposal = engine.history.propose(bench, Occasion::Preview(last))?;
+            let store = &mut engine.space.store;
+            if proposal.is_some_and(|proposal| {
+                safeguard::exists(&proposal)
+                    && (kept.is_none() || proposal.estimate <= engine.published.estimate)
+            }) {
+                engine.history.extrapolate(store, rules);
+                store.program.keep_finite(S, last);
+                store.release(engine.held.target.take());
+                engine.published.take(engine.history.fit());
+            } else {
+                store.program.copy(S, kept.unwrap_or(last));
+            }
+            // An entry that is masked, and not finite, is left alone.
+            store.program.keep_finite(S, Vector::ITERATE);
+            store.program.copy(Vector::ITERATE, S);
+            engine.space.write(input);
+            Ok(())
+        })
+    }
+}

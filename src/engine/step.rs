@@ -1,0 +1,189 @@
+//! The calls that take an iterate, up to the end of a cycle.
+
+use super::Engine;
+use super::measure::Call;
+use crate::error::{ErrorKind, Result, ensure, error};
+use crate::history::{Ending, Reading, Rules, U};
+use crate::kernel::{Difference, Iterate, Vector};
+use crate::safeguard::{Ruling, Verdict};
+use crate::space::Input;
+
+/// What a step did to x.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Step {
+    /// x is as it was.
+    Untouched,
+    /// x was overwritten with an extrapolate, a damped step, or a point at which to test f.
+    Extrapolated,
+    /// An extrapolate failed, and x was overwritten with an earlier plain iterate.
+    RolledBack,
+}
+
+impl Engine {
+    pub(crate) fn step(&mut self, x: Result<Iterate<'_>>) -> Result<Step> {
+        self.collective(Call::Step, x, |engine, input| engine.take(input, true))
+    }
+
+    pub(crate) fn push(&mut self, x: Result<Iterate<'_>>) -> Result<()> {
+        self.collective(Call::Push, x, |engine, input| engine.take(input, false).map(drop))
+    }
+
+    /// Pulay's DIIS. The column of the last iterate, which it has no use for, takes the residual.
+    pub(crate) fn step_residual(&mut self, x: Iterate<'_>, r: Iterate<'_>) -> Result<Step> {
+        ensure!(
+            self.method.slides(),
+            Method,
+            "a step with a residual needs VEXTRAP_AUTO or VEXTRAP_ANDERSON, not {}",
+            self.method.name()
+        );
+        self.collective(Call::Residual, Ok(x), |engine, input| {
+            let last = *engine.held.last.get_or_insert_with(|| engine.space.store.take());
+            let input = engine.space.admit_residual(input, r, last);
+            engine.advance(&input, last, true)
+        })
+    }
+
+    pub(crate) fn reject(&mut self, x: Result<Iterate<'_>>) -> Result<()> {
+        self.collective(Call::Reject, x, |engine, input| {
+            engine.space.measure(input, None)?;
+            if engine.safeguard.trial.is_none() || engine.stride.passed > 0 {
+                return Err(error!(
+                    State,
+                    "there is nothing to reject: the last call did not leave an extrapolate in x"
+                ));
+            }
+            engine.roll_back(input, Ruling::Undo(Verdict::Rejected));
+            Ok(())
+        })
+    }
+
+    pub(super) fn rules(&self, restarts: bool) -> Rules {
+        let (options, progress, safeguard) = (&self.options, &self.progress, &self.safeguard);
+        let guarded = options.safeguard && restarts && !progress.given;
+        let resting = safeguard.back_off.pause > 0 || safeguard.replay.difference.is_some();
+        let when_guarded = |value: f64, otherwise: f64| if guarded { value } else { otherwise };
+        Rules {
+            guarded,
+            linking: progress.delayed > options.delay || options.delay == 0,
+            warm: progress.delayed >= options.delay && progress.wait == 0 && !(guarded && resting),
+            restarts,
+            damping: if progress.given { 1.0 } else { options.damping },
+            enough: when_guarded(safeguard.forcing.enough, 0.0),
+            ceiling: when_guarded(safeguard.forcing.ceiling(), f64::INFINITY),
+            stale: guarded && safeguard.forcing.is_stale(),
+            real: guarded && safeguard.is_nonlinear(),
+        }
+    }
+
+    /// Takes one iterate. Only if the caller `restarts` from extrapolates may x be overwritten.
+    fn take(&mut self, input: &Input<'_>, restarts: bool) -> Result<Step> {
+        let Some(last) = self.held.last else {
+            return self.begin(input).map(|()| Step::Untouched);
+        };
+        let passed = self.stride.passed.saturating_add(1);
+        if passed < self.stride.width(self.options.stride) {
+            if passed == 1 && self.is_within_tolerance() {
+                self.stride.single = Some(self.measure_one_sweep(input, last)?);
+            }
+            self.stride.passed = passed;
+            self.counters.steps += 1;
+            return Ok(Step::Untouched);
+        }
+        self.advance(input, last, restarts)
+    }
+
+    /// The residual of a single sweep, which may be large where that of several is small.
+    fn measure_one_sweep(&mut self, input: &Input<'_>, last: Vector) -> Result<f64> {
+        let (program, scale) = (&mut self.space.store.program, self.progress.scale);
+        program.survey(U, Difference::new(scale, Vector::ITERATE, last), None);
+        let dots = program.dots([U], [Vector::ZERO, U]);
+        match self.space.measure(input, None) {
+            Ok(_) => Ok(dots.get(self.space.dots(), 0, 1).re.sqrt() / scale),
+            // The next call that works will deal with it.
+            Err(error) if error.kind() == ErrorKind::NotFinite => Ok(f64::INFINITY),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// A call that works: measure, judge, record, and end the cycle if it is due.
+    fn advance(&mut self, input: &Input<'_>, last: Vector, restarts: bool) -> Result<Step> {
+        if self.space.store.idle() < self.history.outline().appetite {
+            self.space.store.release(self.held.target.take());
+        }
+        let (before, was_within) = (self.rules(restarts), self.is_within_tolerance());
+        let look = self.look(last, before);
+        let mut reading = match self.read(input, last, look) {
+            Err(error) if error.kind() == ErrorKind::NotFinite && before.guarded => {
+                let Some(ruling) = self.safeguard.condemn() else { return Err(error) };
+                self.note(f64::INFINITY);
+                self.notes.explain(error, self.counters.steps);
+                return Ok(self.roll_back(input, ruling));
+            }
+            reading => reading?,
+        };
+        self.note(reading.residual);
+        let remainder = match self.judge(&reading, before) {
+            Ok(remainder) => remainder,
+            Err(ruling) => {
+                self.space.store.release(reading.plan.copy);
+                return Ok(self.roll_back(input, ruling));
+            }
+        };
+        // This step's verdict shapes its fit, but does not change whether it is a plain one.
+        let mut rules = self.rules(restarts);
+        rules.warm = before.warm && self.safeguard.replay.difference.is_none();
+        let rescaled =
+            look.is_some() && reading.residual.is_finite() && self.space.rescale(input)?;
+        if rescaled {
+            reading = self.read_again(input, last, &reading)?;
+            // Its second sum is spent.
+            rules.warm &= !self.method.slides();
+        }
+        if !reading.residual.is_finite() {
+            self.space.store.release(reading.plan.copy);
+            self.drop_history();
+            return Ok(self.leave(input, None));
+        }
+        self.count_down(&reading);
+
+        let holding =
+            self.options.safeguard && restarts && self.is_within_tolerance() && !was_within;
+        if let Some(remainder) = remainder.filter(|_| !rescaled && !holding) {
+            return self
+                .resume(input, &reading, &remainder, rules)
+                .inspect_err(|_| self.drop_history());
+        }
+        self.space.store.release(self.held.target.take_if(|_| restarts));
+        self.held.last = None;
+        if self.history.record(&mut self.space, last, &reading, rules) {
+            return self
+                .end_cycle(input, &reading, rules, holding)
+                .inspect_err(|_| self.drop_history());
+        }
+        Ok(self.go_on(input, &reading, rules, Ending::Open))
+    }
+
+    /// Counts a call that worked, with its residual.
+    fn note(&mut self, residual: f64) {
+        self.counters.steps += 1;
+        self.progress.residual = residual;
+        let single = self.stride.single.filter(|_| self.is_within_tolerance());
+        let strided = std::mem::take(&mut self.stride.passed) > 0;
+        self.stride.single = strided.then_some(single.unwrap_or(f64::INFINITY));
+    }
+
+    /// Takes in a residual that stands, and counts down whatever plain steps are due.
+    fn count_down(&mut self, reading: &Reading) {
+        let progress = &mut self.progress;
+        progress.scale = reading.scale;
+        progress.readings += 1;
+        if !progress.first_residual.is_finite() {
+            progress.first_residual = reading.residual;
+        }
+        if progress.delayed >= self.options.delay {
+            progress.wait = progress.wait.saturating_sub(1);
+        }
+        progress.delayed += u64::from(progress.delayed <= self.options.delay);
+    }
+}

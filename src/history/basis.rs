@@ -1,0 +1,249 @@
+//! The streaming QR factorisation U = Q R of a cycle's differences (step 1 of Table 1).
+//!
+//! It is modified Gram-Schmidt in its inverse compact WY form: the coefficients of a new column u
+//! are r = (I + L)⁻¹ Q* u, with L the strict lower triangle of Q* Q. The subtraction w = u − Q r
+//! lags by one step, so a single sweep finishes one column and measures the next. Until then the
+//! difference is not stored: its two iterates are, and w overwrites the older one.
+
+use super::Numbering;
+use crate::error::Result;
+use crate::kernel::memory;
+use crate::kernel::{Difference, Dots, Program, Store, Vector};
+use crate::method::dense::{self, Matrix};
+use crate::record::{Reader, Writer};
+use crate::scalar::{C64, Kind};
+
+/// One difference u_j, and what became of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Column {
+    /// Holds scale · w_j, or the older iterate of u_j while the column waits.
+    pub(crate) vector: Vector,
+    /// The power of two that brings u_j near 1.
+    pub(crate) scale: f64,
+    /// ‖u_j‖
+    pub(crate) length: f64,
+    /// q_j over the stored vector: q is never normalised in memory. 0 if w_j is only rounding.
+    pub(crate) to_unit: f64,
+}
+
+pub(crate) struct Basis {
+    /// x_n, once there is a column.
+    pub(crate) start: Option<Vector>,
+    pub(crate) columns: Vec<Column>,
+    /// Whether the newest column still waits for its subtraction.
+    pub(crate) waiting: bool,
+    /// The newest pivot is found by Pythagoras until its column is measured.
+    pub(crate) r: Matrix,
+    /// (I + L)*: entry (i, j) is q_i* q_j for i < j.
+    pub(crate) overlap: Matrix,
+    work: Vec<C64>,
+}
+
+impl Basis {
+    pub(crate) fn new(order: usize) -> Result<Self> {
+        let size = order + 1;
+        let mut overlap = Matrix::new(size)?;
+        (0..size).for_each(|j| overlap[(j, j)] = C64::ONE);
+        let (columns, work) = (memory::with_capacity(size)?, memory::filled(C64::ZERO, size)?);
+        Ok(Self { start: None, columns, waiting: false, r: Matrix::new(size)?, overlap, work })
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.r.bytes()
+            + self.overlap.bytes()
+            + memory::bytes(&self.columns)
+            + memory::bytes(&self.work)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub(crate) fn vectors(&self) -> impl Iterator<Item = Vector> + Clone + '_ {
+        self.columns.iter().map(|column| column.vector)
+    }
+
+    /// Forgets the cycle. Returns the vectors that it held.
+    pub(crate) fn drain(&mut self) -> impl Iterator<Item = Vector> + '_ {
+        self.waiting = false;
+        let start = self.start.take();
+        self.columns
+            .drain(..)
+            .map(|column| column.vector)
+            .filter(move |&vector| Some(vector) != start)
+            .chain(start)
+    }
+
+    /// Whether `subtract` will take a column: q_0 cannot overwrite x_n.
+    pub(crate) fn needs_column(&self) -> bool {
+        self.waiting && self.len() == 1
+    }
+
+    /// Queues w = u − Q r for the waiting column, whose newer iterate is `newer`.
+    pub(crate) fn subtract(&mut self, store: &mut Store, newer: Vector) {
+        let fresh = self.needs_column().then(|| store.take());
+        let Some((column, earlier)) = self.columns.split_last_mut().filter(|_| self.waiting) else {
+            return;
+        };
+        let u = Difference::new(column.scale, newer, column.vector);
+        column.vector = fresh.unwrap_or(column.vector);
+        let r = self.r.upper(earlier.len());
+        let q_r = earlier.iter().zip(r).map(|(q, r)| (-r * column.scale * q.to_unit, q.vector));
+        store.program.combine(column.vector, u, q_r);
+        self.waiting = false;
+    }
+
+    /// Queues the inner products of Q and `u` with the newest w and `u`.
+    pub(crate) fn project(&self, program: &mut Program, u: Vector) -> Dots {
+        let w = self.vectors().last().unwrap_or(Vector::ZERO);
+        program.dots(self.vectors().chain([u]), [w, u])
+    }
+
+    /// Completes the newest column from what `project` measured: its pivot and its row of L.
+    pub(crate) fn normalise(&mut self, kind: Kind, dots: Dots, sums: &[f64]) {
+        let Some((column, earlier)) = self.columns.split_last_mut() else { return };
+        let j = earlier.len();
+        let norm = dots.get(sums, j, 0).re.max(0.0).sqrt();
+        let pivot = norm / column.scale;
+        self.r[(j, j)] = pivot.into();
+        column.to_unit =
+            if pivot > 4.0 * kind.epsilon() * column.length { 1.0 / norm } else { 0.0 };
+        for (i, q) in earlier.iter().enumerate() {
+            self.overlap[(i, j)] = dots.get(sums, i, 0) * q.to_unit * column.to_unit;
+        }
+    }
+
+    /// Writes the Gram-Schmidt coefficients (I + L)⁻¹ Q* v, given v's inner product with each
+    /// stored column.
+    pub(crate) fn coordinates(&self, inner: impl Fn(usize) -> C64, r: &mut [C64]) {
+        for (i, r) in r.iter_mut().enumerate() {
+            *r = inner(i) * self.columns[i].to_unit;
+        }
+        self.overlap.solve_adjoint(r);
+    }
+
+    /// Adds a difference, which `project` measured over `unit`. `column.vector` holds its older
+    /// iterate.
+    pub(crate) fn append(
+        &mut self,
+        column: Column,
+        epsilon: f64,
+        unit: f64,
+        dots: Dots,
+        sums: &[f64],
+    ) {
+        let j = self.len();
+        let mut work = std::mem::take(&mut self.work);
+        let r = &mut work[..j];
+        self.coordinates(|i| dots.get(sums, i, 1), r);
+        let rest = dots.get(sums, j, 1).re - dense::dot(r, r).re;
+        for (entry, r) in self.r.upper_mut(j).iter_mut().zip(
+            r.iter().copied().chain([rest.max(epsilon * dots.get(sums, j, 1).re).sqrt().into()]),
+        ) {
+            *entry = r * unit;
+        }
+        self.work = work;
+        self.start.get_or_insert(column.vector);
+        self.columns.push(column);
+        self.waiting = true;
+    }
+
+    /// ‖u_j + sign · u_i‖, for i ≤ j.
+    pub(crate) fn norm_of_two(&self, j: usize, sign: f64, i: usize) -> f64 {
+        let before = self.r.upper(i).iter().chain(std::iter::repeat(&C64::ZERO));
+        dense::norm(self.r.upper(j).iter().zip(before).map(|(now, before)| now + sign * before))
+    }
+
+    /// The terms of `factor` · u_j, on the columns that do not wait.
+    pub(crate) fn terms(&self, j: usize, factor: f64) -> impl Iterator<Item = (C64, Vector)> + '_ {
+        let along = self.columns.iter().zip(self.r.upper(j));
+        along.map(move |(q, r)| (r * factor * q.to_unit, q.vector))
+    }
+
+    /// Queues `factor` · u_j for the newest difference, whose newer iterate is x.
+    pub(crate) fn queue_newest(&self, store: &mut Store, to: Vector, factor: f64) {
+        let j = self.len() - 1;
+        if self.waiting {
+            let u = Difference::new(factor, Vector::ITERATE, self.columns[j].vector);
+            store.program.combine(to, u, []);
+        } else {
+            store.program.combine(to, Vector::ZERO, self.terms(j, factor));
+        }
+    }
+
+    pub(crate) fn save(&self, to: &mut Writer<'_>, vector: &mut dyn FnMut(Vector)) -> Result<()> {
+        to.put(self.len())?;
+        to.put(self.waiting)?;
+        for column in &self.columns {
+            [column.scale, column.length, column.to_unit]
+                .into_iter()
+                .try_for_each(|x| to.put(x))?;
+        }
+        let columns = self.vectors().skip(usize::from(self.needs_column()));
+        self.start.into_iter().chain(columns).for_each(vector);
+        self.r.save(to, self.len())?;
+        self.overlap.save(to, self.len().saturating_sub(1))
+    }
+
+    pub(crate) fn load(
+        &mut self,
+        from: &mut Reader<'_>,
+        columns: &mut Numbering<'_>,
+    ) -> Result<()> {
+        let count = from.count("differences", self.r.size() - 1)?;
+        self.waiting = from.get::<bool>()? && count > 0;
+        self.start = (count > 0).then(|| columns.next(false));
+        for _ in 0..count {
+            // A first difference that still waits has x_n as its older iterate.
+            let shared = self.start.filter(|_| self.waiting && count == 1);
+            let vector = shared.unwrap_or_else(|| columns.next(false));
+            let (scale, length, to_unit) = (from.scale()?, from.get()?, from.get()?);
+            self.columns.push(Column { vector, scale, length, to_unit });
+        }
+        self.r.load(from, count)?;
+        self.overlap.load(from, count.saturating_sub(1))?;
+        (0..count).for_each(|j| self.overlap[(j, j)] = C64::ONE);
+        Ok(())
+    }
+
+    /// The least ‖U γ‖ with Σγ = 1, which is RRE's estimate, over ‖u_0‖; and ‖γ‖ for it.
+    pub(crate) fn least(&mut self, points: usize) -> (f64, f64) {
+        let (y, first) = (&mut self.work[..points], self.columns[0].length);
+        y.fill(first.into());
+        self.r.solve_adjoint(y);
+        let square = dense::dot(y, y).re;
+        y.iter_mut().for_each(|y| *y *= first / square);
+        self.r.solve(y);
+        (1.0 / square.sqrt(), dense::dot(y, y).re.sqrt())
+    }
+
+    /// η = R (ξ + β γ), with ξ from the end of step 3 of Table 1. Then x_n + Q η is Σ γ_i x_{n+i}
+    /// when β = 0, and Σ γ_i x_{n+i+1} when β = 1.
+    pub(crate) fn eta(
+        &mut self,
+        gamma: &[C64],
+        beta: f64,
+    ) -> impl Iterator<Item = C64> + Clone + '_ {
+        let mut xi = C64::ZERO;
+        for (entry, &gamma) in self.work.iter_mut().zip(gamma).rev() {
+            *entry = xi + beta * gamma;
+            xi += gamma;
+        }
+        for i in 0..gamma.len() {
+            self.work[i] = self.r.row_times(i, &self.work[..gamma.len()]);
+        }
+        self.work[..gamma.len()].iter().copied()
+    }
+
+    /// Whether Re⟨s − x_{n+j}, u_j⟩ < 0, for the s of the last `eta`.
+    pub(crate) fn is_behind(&self, j: usize) -> bool {
+        let (u, unit) = (self.r.upper(j), 1.0 / self.columns[j].length);
+        let step = |i: usize| (self.work[i] - (i..j).map(|l| self.r[(i, l)]).sum::<C64>()) * unit;
+        (0..=j).map(|i| (u[i].conj() * unit * step(i)).re).sum::<f64>() < 0.0
+    }
+
+    /// The terms of Q η for the last `eta`, on the first `points` columns (step 4 of Table 1).
+    pub(crate) fn q_eta(&self, points: usize) -> impl Iterator<Item = (C64, Vector)> + '_ {
+        self.columns.iter().zip(&self.work[..points]).map(|(q, eta)| (eta * q.to_unit, q.vector))
+    }
+}

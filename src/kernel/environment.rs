@@ -1,0 +1,44 @@
+//! What the process's environment asks of the library.
+
+use std::ffi::CStr;
+
+use pulp::Arch;
+
+/// Shows `read` the value of an environment variable, if it is set. This allocates nothing.
+pub(crate) fn variable<T>(name: &CStr, read: impl FnOnce(&str) -> T) -> Option<T> {
+    // SAFETY: `getenv` returns NULL or a C string. It is read at once, and whoever changes the
+    // environment while other threads run must already make sure that none reads it.
+    let value = unsafe { libc::getenv(name.as_ptr()).as_ref().map(|text| CStr::from_ptr(text)) };
+    Some(read(value?.to_str().ok()?.trim()))
+}
+
+/// The widest SIMD level that the processor has and `VEXTRAP_SIMD` allows.
+pub(super) fn level() -> Arch {
+    variable(c"VEXTRAP_SIMD", capped).unwrap_or_else(Arch::new)
+}
+
+/// A name that this processor has no level for caps nothing.
+fn capped(name: &str) -> Arch {
+    #[cfg(target_arch = "x86_64")]
+    if name.eq_ignore_ascii_case("avx2") {
+        return pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3);
+    }
+    if name.eq_ignore_ascii_case("scalar") { Arch::Scalar } else { Arch::new() }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::mem::discriminant;
+
+    use super::*;
+
+    #[test]
+    fn a_name_caps_the_level_and_an_unknown_one_does_not() {
+        assert!(matches!(capped("Scalar"), Arch::Scalar));
+        for name in ["", "avx512", "the fastest"] {
+            assert_eq!(discriminant(&capped(name)), discriminant(&Arch::new()));
+        }
+        #[cfg(target_arch = "x86_64")]
+        assert_eq!(matches!(capped("avx2"), Arch::V3(_)), pulp::x86::V3::try_new().is_some());
+    }
+}

@@ -1,0 +1,117 @@
+//! Small dense matrices, of the size of the order.
+//!
+//! Everything here and in `method` uses only +, -, *, / and the square root, in a fixed order, so
+//! that MPI ranks on different processors reach the same decisions from the same sums.
+
+use std::ops::{Index, IndexMut};
+
+use crate::error::Result;
+use crate::kernel::memory;
+use crate::record::{Reader, Writer};
+use crate::scalar::{C64, binade, peak};
+
+/// A square matrix by columns. Routines work on its leading block.
+pub(crate) struct Matrix {
+    size: usize,
+    entries: Vec<C64>,
+}
+
+impl Matrix {
+    pub(crate) fn new(size: usize) -> Result<Self> {
+        Ok(Self { size, entries: memory::filled(C64::ZERO, size * size)? })
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.size
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        memory::bytes(&self.entries)
+    }
+
+    /// Column j down to the diagonal.
+    pub(crate) fn upper(&self, j: usize) -> &[C64] {
+        &self.entries[j * self.size..][..=j]
+    }
+
+    pub(crate) fn upper_mut(&mut self, j: usize) -> &mut [C64] {
+        self.column_mut(j, j + 1)
+    }
+
+    /// The first `rows` entries of column j.
+    pub(crate) fn column_mut(&mut self, j: usize, rows: usize) -> &mut [C64] {
+        &mut self.entries[j * self.size..][..rows]
+    }
+
+    /// Writes the upper triangle of the leading block, by columns.
+    pub(crate) fn save(&self, to: &mut Writer<'_>, size: usize) -> Result<()> {
+        (0..size).try_for_each(|j| to.numbers(bytemuck::cast_slice(self.upper(j)), 8))
+    }
+
+    pub(crate) fn load(&mut self, from: &mut Reader<'_>, size: usize) -> Result<()> {
+        (0..size).try_for_each(|j| from.numbers(bytemuck::cast_slice_mut(self.upper_mut(j)), 8))
+    }
+
+    /// v <- R⁻¹ v, for an upper triangle R with a real diagonal.
+    pub(crate) fn solve(&self, v: &mut [C64]) {
+        for j in (0..v.len()).rev() {
+            let column = self.upper(j);
+            let pivot = v[j] / column[j].re;
+            v[j] = pivot;
+            for (entry, r) in v[..j].iter_mut().zip(column) {
+                *entry -= r * pivot;
+            }
+        }
+    }
+
+    /// v <- R⁻* v, for an upper triangle R with a real diagonal.
+    pub(crate) fn solve_adjoint(&self, v: &mut [C64]) {
+        for j in 0..v.len() {
+            let column = self.upper(j);
+            v[j] = (v[j] - dot(&column[..j], v)) / column[j].re;
+        }
+    }
+
+    /// Entry i of R v, for an upper triangle R.
+    pub(crate) fn row_times(&self, i: usize, v: &[C64]) -> C64 {
+        (i..v.len()).map(|j| self[(i, j)] * v[j]).sum()
+    }
+
+    /// Extends a Cholesky factor by column j, which holds the Gram matrix's column on entry, except
+    /// that its first `known` entries are the factor's already. Returns the square of the pivot,
+    /// which the caller tests and stores.
+    pub(crate) fn cholesky_column(&mut self, j: usize, known: usize) -> f64 {
+        for i in known..j {
+            let above = dot(&self.upper(i)[..i], self.upper(j));
+            self[(i, j)] = (self[(i, j)] - above) / self[(i, i)].re;
+        }
+        let above = &self.upper(j)[..j];
+        self[(j, j)].re - dot(above, above).re
+    }
+}
+
+impl Index<(usize, usize)> for Matrix {
+    type Output = C64;
+
+    fn index(&self, (i, j): (usize, usize)) -> &C64 {
+        &self.entries[j * self.size + i]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Matrix {
+    fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut C64 {
+        &mut self.entries[j * self.size + i]
+    }
+}
+
+/// a* b, over the shorter of the two.
+pub(crate) fn dot(a: &[C64], b: &[C64]) -> C64 {
+    a.iter().zip(b).map(|(a, b)| a.conj() * b).sum()
+}
+
+/// The Euclidean norm, without overflow or underflow on the way.
+pub(crate) fn norm(v: impl Iterator<Item = C64> + Clone) -> f64 {
+    let unit = binade(peak(v.clone()));
+    let scale = 1.0 / unit;
+    v.map(|z| (z * scale).norm_sqr()).sum::<f64>().sqrt() * unit
+}

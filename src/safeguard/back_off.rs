@@ -1,0 +1,120 @@
+//! Backs off when acceleration does not pay.
+//!
+//! Pauses of plain steps double while failures go on, so that one of them is at last long enough
+//! for the plain iteration to do what acceleration cannot.
+
+use super::Trial;
+use crate::record::records;
+
+/// A pause ends if its plain steps raise the residual by this factor.
+const DIVERGENCE: f64 = 10.0;
+/// The least time allowed for halving the residual, in cycles and in steps. Restarted methods gain
+/// in bursts, so it is also three times what the last halving took.
+const PATIENT_CYCLES: u64 = 8;
+const PATIENT_STEPS: u64 = 80;
+/// The most failures that count. Trying again costs only an evaluation or a few.
+const MOST_FAILURES: u64 = 10;
+/// A step gains if it leaves less than this part of the residual. So many in a row that miss their
+/// estimate and gain nothing are a failure.
+const GAIN: f64 = 0.9;
+const STRIKES: u64 = 4;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct BackOff {
+    /// The residual when it last halved its record, the accelerated steps since then or since the
+    /// last long pause, and how many such steps are too many.
+    record: f64,
+    since: u64,
+    patience: u64,
+    failures: u64,
+    strikes: u64,
+    /// Steps left in a pause. It ends early above the ceiling, where plain steps diverge.
+    pub(crate) pause: u64,
+    ceiling: f64,
+}
+
+records! { BackOff { record, since, patience, failures, strikes, pause, ceiling } }
+
+impl BackOff {
+    /// Notes a residual.
+    pub(super) fn watch(&mut self, residual: f64) {
+        let working = self.pause == 0;
+        self.pause = if residual > self.ceiling { 0 } else { self.pause.saturating_sub(1) };
+        self.since += u64::from(working);
+        if self.record == 0.0 || residual <= 0.5 * self.record {
+            if working {
+                self.patience = self.since.saturating_mul(3).max(self.patience / 2);
+            }
+            (self.record, self.since) = (residual, 0);
+        }
+    }
+
+    /// Notes what an extrapolate gained.
+    pub(super) fn learn(&mut self, trial: &Trial, residual: f64) {
+        match (trial.is_missed_by(residual), residual < GAIN * trial.before) {
+            (true, false) => self.strikes += 1,
+            (false, true) => (self.strikes, self.failures) = (0, self.failures.saturating_sub(1)),
+            _ => {}
+        }
+    }
+
+    /// Begins a pause, and returns its length, if cycles of so many `steps` have stopped gaining.
+    pub(super) fn check(&mut self, residual: f64, steps: u64) -> u64 {
+        if self.strikes >= STRIKES {
+            return self.fail(residual);
+        }
+        let least_patience = steps.saturating_mul(PATIENT_CYCLES).max(PATIENT_STEPS);
+        if self.since <= self.patience.max(least_patience) {
+            return 0;
+        }
+        self.patience = self.since.saturating_mul(2);
+        self.begin(self.since, residual)
+    }
+
+    /// Begins the pause after a step that had to be undone, and returns its length: 0, 2, 6, 14, ...
+    pub(crate) fn fail(&mut self, residual: f64) -> u64 {
+        self.failures = (self.failures + 1).min(MOST_FAILURES);
+        self.record = self.record.max(residual);
+        self.begin((1 << self.failures) - 2, residual)
+    }
+
+    pub(crate) fn begin(&mut self, pause: u64, residual: f64) -> u64 {
+        (self.pause, self.since, self.strikes) = (pause, 0, 0);
+        self.ceiling = DIVERGENCE * residual;
+        pause
+    }
+
+    /// The next residual sets the record, since earlier ones say nothing of the progress to come.
+    pub(super) fn forget_record(&mut self) {
+        self.record = 0.0;
+    }
+
+    pub(super) fn rescale(&mut self, factor: f64) {
+        self.forget_record();
+        self.ceiling *= factor;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_residual_that_never_falls_gives_plain_steps_half_the_time() {
+        let (mut rule, mut plain) = (BackOff::default(), 0);
+        for _ in 0..5050 {
+            plain += u64::from(rule.pause > 0);
+            rule.watch(1.0);
+            rule.check(1.0, 1);
+        }
+        assert!((2400..=2600).contains(&plain), "{plain}");
+    }
+
+    #[test]
+    fn pauses_double_and_end_where_plain_steps_diverge() {
+        let mut rule = BackOff::default();
+        assert_eq!([(); 4].map(|()| rule.fail(1.0)), [0, 2, 6, 14]);
+        rule.watch(11.0);
+        assert_eq!(rule.pause, 0);
+    }
+}

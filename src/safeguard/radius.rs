@@ -1,0 +1,113 @@
+//! The trust radius: the longest step, counted in plain steps.
+//!
+//! Where the residual is nearly flat, the model's zero lies far beyond the points that it was made
+//! from. So steps start short, and grow only as they turn out as the model said they would.
+
+use super::{Appraisal, Trial};
+use crate::history::Reading;
+use crate::record::{Exchange, Record};
+
+const FIRST: f64 = 8.0;
+/// The factor from a step's length to the next radius, up or down.
+const FACTOR: f64 = 4.0;
+/// A residual this much above the last and the expected one shows a step that was too long.
+const WORSE: f64 = 2.0;
+/// A residual below this part of the last is a gain, whatever else happened.
+const GAIN: f64 = 0.7;
+/// A step has no effect if it changes the residual by less than this part of what was expected,
+/// or less than the second part of the residual.
+const IDLE: (f64, f64) = (0.1, 1e-9);
+
+/// A step that was expected to change the residual by less than this part of it was taken blind.
+const BLIND: f64 = 0.01;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Outcome {
+    AsExpected,
+    Otherwise,
+    /// A long step along a flat residual went past the turning point, and may have lost any amount.
+    Overshot,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Radius(pub(super) f64);
+
+impl Default for Radius {
+    fn default() -> Self {
+        Self(FIRST)
+    }
+}
+
+impl Record for Radius {
+    fn exchange(&mut self, stream: &mut dyn Exchange) -> crate::error::Result<()> {
+        self.0.exchange(stream)
+    }
+}
+
+impl Radius {
+    /// The part of a step that lies within the radius. One plain step always does, unless plain
+    /// steps are what went wrong.
+    pub(super) fn fraction(self, step: &Appraisal) -> f64 {
+        let radius = if step.from_start { self.0 } else { self.0.max(1.0) };
+        (radius / step.length).min(1.0)
+    }
+
+    pub(super) fn shrink(&mut self, length: f64) {
+        self.0 = length / FACTOR;
+    }
+
+    /// Takes in a step's outcome, where plain steps lead `downhill` or not.
+    pub(super) fn learn(&mut self, trial: &Trial, reading: &Reading, downhill: bool) -> Outcome {
+        let (residual, Trial { before, expected, slack, .. }) = (reading.residual, *trial);
+        let idle =
+            (residual - before).abs() < (IDLE.0 * (before - expected).abs()).max(IDLE.1 * before);
+        let overshot = downhill && residual > GAIN * before && points_back(trial, reading);
+        if idle || overshot || residual > WORSE * before.max(expected) {
+            self.shrink(trial.length);
+            let blind = trial.length > FIRST && (before - expected).abs() < BLIND * before;
+            return if overshot && blind { Outcome::Overshot } else { Outcome::Otherwise };
+        }
+        let agreed = residual <= 1.1 * expected + slack;
+        if agreed || residual <= 1.05 * before {
+            self.0 = self.0.max(FACTOR * trial.length);
+        }
+        if agreed { Outcome::AsExpected } else { Outcome::Otherwise }
+    }
+}
+
+/// Whether the new plain step opposes the trial at least half as much as the old one favoured it.
+/// As in a line search, this shows an overshoot where the size of the residual cannot.
+fn points_back(trial: &Trial, reading: &Reading) -> bool {
+    let growth = reading.length / trial.diagonal;
+    let slope = reading.along * growth * growth;
+    trial.from_start || !trial.damped && slope < -0.5 * trial.advance.max(0.1 * trial.length)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The radius after a step of 8 from a residual of 1, of which 0.8 was expected.
+    fn after(residual: f64, along: f64) -> f64 {
+        let (length, advance, before, diagonal) = (8.0, 8.0, 1.0, 1.0);
+        let trial = Trial { length, advance, before, diagonal, expected: 0.8, ..Trial::default() };
+        let mut radius = Radius::default();
+        radius.learn(&trial, &Reading { along, ..Reading::of(residual) }, true);
+        radius.0
+    }
+
+    #[test]
+    fn it_grows_after_a_step_that_went_as_expected() {
+        assert_eq!(after(0.8, 10.0), 32.0);
+    }
+
+    #[test]
+    fn it_shrinks_after_a_rise_an_overshoot_or_no_effect() {
+        assert_eq!([after(2.5, 1.0), after(0.9, -8.0), after(1.0, 8.0)], [2.0; 3]);
+    }
+
+    #[test]
+    fn it_stays_after_a_moderate_miss() {
+        assert_eq!(after(1.5, 1.0), 8.0);
+    }
+}

@@ -1,0 +1,145 @@
+//! What is known of a step before it is taken, and what is remembered until it can be judged.
+
+use crate::history::{Proposal, Reading, ULPS};
+use crate::kernel::Findings;
+use crate::record::{choices, records};
+
+/// The factor by which a residual may exceed what was expected before the model counts as failed.
+const MISS: f64 = 2.0;
+
+/// The step d from a plain iterate to the extrapolate, beside the plain step u that led there.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Appraisal {
+    /// ‖d‖ / ‖u‖
+    pub(crate) length: f64,
+    /// Re⟨d, u⟩ / ‖u‖²: the plain steps that it is worth, if all went the way of this one.
+    pub(crate) advance: f64,
+    /// The share of ‖d‖ that falls on entries which u left exactly as they were.
+    pub(crate) settled: f64,
+    /// Near 0 if the step ends at 0 in every entry that it moves, and near 1 if in none.
+    pub(crate) landing: f64,
+    /// Whether it is measured from the cycle's start, and u is the first plain step.
+    pub(crate) from_start: bool,
+}
+
+impl Appraisal {
+    pub(crate) fn new(found: &Findings, from_start: bool) -> Self {
+        let share = |part: f64| if found.step > 0.0 { (part / found.step).sqrt() } else { 0.0 };
+        Self {
+            length: (found.step / found.square).sqrt(),
+            advance: found.along / found.square,
+            settled: share(found.settled),
+            landing: share(found.landing),
+            from_start,
+        }
+    }
+}
+
+/// Why x was overwritten.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// An extrapolate, or a part of the way to it.
+    #[default]
+    Step,
+    /// An extrapolate beyond the trust radius, for an affine map.
+    Leap,
+    /// The tests of `affinity` and of `replay`.
+    Midpoint,
+    Replay,
+    /// A damped plain step.
+    Damping,
+}
+
+choices! { Purpose [Step, Leap, Midpoint, Replay, Damping] }
+
+/// A point that the library chose, whose residual the next call will bring.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Trial {
+    pub(crate) purpose: Purpose,
+    /// As in its `Proposal`.
+    pub(crate) order: usize,
+    pub(crate) estimate: f64,
+    pub(crate) closes: bool,
+    pub(crate) growth: f64,
+    pub(crate) unstable: bool,
+    pub(crate) first: f64,
+    /// The residual at the end of its cycle, in M and in the diagonal weights alone.
+    pub(crate) plain: f64,
+    pub(crate) diagonal: f64,
+    /// The residual of the point that it was measured from, and the most that it has itself if f is
+    /// affine.
+    pub(crate) before: f64,
+    pub(crate) expected: f64,
+    /// How far rounding could put the residual above that.
+    pub(crate) slack: f64,
+    /// The part of the step that was taken, with that part's `Appraisal`.
+    pub(crate) fraction: f64,
+    pub(crate) length: f64,
+    pub(crate) advance: f64,
+    pub(crate) from_start: bool,
+    /// Whether a damped step is part of it.
+    pub(crate) damped: bool,
+}
+
+records! {
+    Trial {
+        purpose, order, estimate, closes, growth, unstable, first, plain, diagonal, before, expected,
+        slack, fraction, length, advance, from_start, damped
+    }
+}
+
+impl Trial {
+    /// The whole of a proposed step.
+    pub(crate) fn new(proposal: &Proposal, reading: &Reading) -> Self {
+        let Proposal { order, estimate, closes, growth, unstable, first, .. } = *proposal;
+        Self {
+            order,
+            estimate,
+            closes,
+            growth,
+            unstable,
+            first,
+            plain: reading.residual,
+            diagonal: reading.length,
+            before: reading.residual,
+            expected: estimate,
+            slack: ULPS * growth * reading.noise,
+            fraction: 1.0,
+            ..Self::default()
+        }
+    }
+
+    /// A `fraction` of it.
+    pub(crate) fn part(self, purpose: Purpose, fraction: f64, step: &Appraisal) -> Self {
+        let before = if step.from_start { self.first } else { self.plain };
+        Self {
+            purpose,
+            before,
+            expected: fraction * self.estimate + (1.0 - fraction) * before,
+            slack: fraction * self.slack,
+            fraction,
+            length: fraction * step.length,
+            advance: fraction * step.advance,
+            from_start: step.from_start,
+            ..self
+        }
+    }
+
+    /// The rest of the way to its extrapolate, from the iterate that `reading` measured.
+    pub(crate) fn remainder(&self, reading: &Reading) -> Proposal {
+        let Self { order, estimate, closes, growth, unstable, .. } = *self;
+        Proposal {
+            order,
+            estimate,
+            closes,
+            growth,
+            unstable,
+            first: reading.residual,
+            ..Proposal::default()
+        }
+    }
+
+    pub(crate) fn is_missed_by(&self, residual: f64) -> bool {
+        residual > MISS * self.expected + self.slack
+    }
+}

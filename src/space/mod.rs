@@ -1,0 +1,213 @@
+//! The vector space that the iterates live in: the stored vectors, M, the bounds and the ranks.
+//! It turns a local sweep into numbers that all ranks share.
+
+mod bounds;
+mod inner_product;
+mod interleaving;
+mod ranks;
+mod scales;
+
+pub(crate) use bounds::Bounds;
+pub(crate) use inner_product::InnerProduct;
+use ranks::Ranks;
+pub(crate) use ranks::Reduce;
+pub(crate) use scales::{Look, Scale, Scales, Scaling};
+
+use crate::error::{Error, Result, error};
+use crate::kernel::{
+    Checked, Difference, Fields, Findings, Iterate, MAX_FIELDS, Setting, Store, Vector, Weights,
+};
+use crate::scalar::Kind;
+
+/// A message holds the sweep's findings, whether there are bounds, the inner products, and a tail.
+const BOUNDED: usize = Findings::COUNT;
+const DOTS: usize = BOUNDED + 1;
+const LONGEST_TAIL: usize = 16 * MAX_FIELDS;
+
+/// The caller's arrays, or why this rank cannot use them. A rank with a fault still sweeps and
+/// sums, so that no other waits for it.
+pub(crate) struct Input<'a> {
+    pub(crate) x: Checked<'a>,
+    fault: Option<Error>,
+}
+
+/// One rank's entries, for whoever adds sums of its own to a message.
+#[derive(Clone, Copy)]
+pub(crate) struct Local<'a> {
+    pub(crate) store: &'a Store,
+    pub(crate) fields: Fields<'a>,
+    pub(crate) weights: &'a Weights,
+    pub(crate) bounds: &'a Bounds,
+    pub(crate) found: Findings,
+}
+
+pub(crate) struct Space {
+    pub(crate) store: Store,
+    pub(crate) inner: InnerProduct,
+    pub(crate) bounds: Bounds,
+    pub(crate) ranks: Ranks,
+    /// A digest of the caller's state, which must be the same on all ranks.
+    pub(crate) stamp: u16,
+    /// Whether any rank had bounds at the last sum.
+    pub(crate) bounded: bool,
+    /// A call's first message has room for this many inner products, whatever the state, so that
+    /// ranks in different states can still find that out.
+    usual_dots: usize,
+    /// Where the last message's tail begins.
+    tail: usize,
+}
+
+impl Space {
+    pub(crate) fn new(store: Store, order: usize) -> Result<Self> {
+        let usual_dots = (order + 3) * 2 * store.shape.parts();
+        Ok(Self {
+            ranks: Ranks::new(longest_message(&store))?,
+            store,
+            inner: InnerProduct::new()?,
+            bounds: Bounds::default(),
+            stamp: 0,
+            bounded: false,
+            usual_dots,
+            tail: 0,
+        })
+    }
+
+    pub(crate) fn replace_store(&mut self, store: Store) -> Result<()> {
+        self.ranks.reserve(longest_message(&store))?;
+        self.store = store;
+        Ok(())
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        self.store.kind()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.store.bytes() + self.inner.bytes() + self.bounds.bytes() + self.ranks.bytes()
+    }
+
+    pub(crate) fn is_shared(&self) -> bool {
+        self.ranks.reduce.is_some()
+    }
+
+    pub(crate) fn fields<'a>(&self, input: &Input<'a>) -> Fields<'a> {
+        self.inner.scales.fields(input.x)
+    }
+
+    /// The number of fields that a message has places for.
+    pub(crate) fn slots(&self, input: &Input<'_>) -> usize {
+        if self.is_shared() { MAX_FIELDS } else { self.fields(input).count() }
+    }
+
+    /// Checks the arrays of a call. A fault is returned at once unless other ranks must hear of it.
+    pub(crate) fn admit<'a>(&mut self, x: Result<Iterate<'a>>) -> Result<Input<'a>> {
+        let checked = x.and_then(|x| x.check(self.kind(), self.store.shape.length));
+        match checked.and_then(|x| self.inner.lay_out(self.kind(), x).map(|()| x)) {
+            Ok(x) => Ok(Input { x, fault: None }),
+            Err(fault) if self.is_shared() => Ok(Input { x: Checked::ABSENT, fault: Some(fault) }),
+            Err(fault) => Err(fault),
+        }
+    }
+
+    /// Copies the caller's residual into `column`. Returns `input` with any fault of the residual.
+    pub(crate) fn admit_residual<'a>(
+        &mut self,
+        input: &Input<'a>,
+        r: Iterate<'_>,
+        column: Vector,
+    ) -> Input<'a> {
+        let copied = r.check(self.kind(), self.store.shape.length).and_then(|r| {
+            self.store.program.copy(column, Vector::ITERATE);
+            self.queue_finite_check();
+            let weights = &self.inner.weights;
+            let found = Findings::new(self.store.sweep(&Setting { x: r, weights }, None).0);
+            let fault = found.square.is_nan().then(|| self.store.find_not_finite(r, weights));
+            fault.flatten().map_or(Ok(()), Err)
+        });
+        let name = |fault: Error| {
+            Error::new(fault.kind(), format_args!("{fault}, where x stands for the residual r"))
+        };
+        Input { x: input.x, fault: input.fault.clone().or(copied.err().map(name)) }
+    }
+
+    /// Makes the next `measure` fail unless x is finite, since only then is x − x zero.
+    pub(crate) fn queue_finite_check(&mut self) {
+        let zero = Difference::new(1.0, Vector::ITERATE, Vector::ITERATE);
+        self.store.program.survey(Vector::TEMPORARY[2], zero, None);
+    }
+
+    /// Runs the queued program, which measures nothing.
+    pub(crate) fn write(&mut self, input: &Input<'_>) {
+        self.store.sweep(&Setting { x: input.x, weights: &self.inner.weights }, None);
+    }
+
+    /// Runs the queued program and sums what it measured, with the fields' sizes if it is to
+    /// `look` at them. Fails on all ranks if it does on any.
+    pub(crate) fn measure(&mut self, input: &Input<'_>, look: Option<Look>) -> Result<Findings> {
+        let scaling = self.inner.scales.scaling != Scaling::Off;
+        let tail = if scaling && (look.is_some() || self.is_shared()) { scales::SUMS } else { 0 };
+        let searching = self.inner.scales.is_searching();
+        self.measure_with(input, tail, |local, sums| {
+            look.into_iter().for_each(|look| look.add_sizes(local, searching, sums));
+        })
+    }
+
+    /// `measure`, with `tail` more sums that `fill` makes of this rank's entries after the sweep.
+    pub(crate) fn measure_with(
+        &mut self,
+        input: &Input<'_>,
+        tail: usize,
+        fill: impl FnOnce(Local<'_>, &mut [f64]),
+    ) -> Result<Findings> {
+        let (fields, shared) = (self.fields(input), self.is_shared());
+        let Self { store, inner: InnerProduct { weights, operator, .. }, bounds, ranks, .. } = self;
+        let (results, applied) = store.sweep(&Setting { x: input.x, weights }, operator.as_mut());
+        let (head, dots) = results.split_at(Findings::COUNT);
+        self.tail = DOTS + dots.len().max(if shared { self.usual_dots } else { 0 });
+        let message = ranks.draft(self.tail + tail);
+        message[..BOUNDED].copy_from_slice(head);
+        message[BOUNDED] = f64::from(!bounds.is_empty());
+        message[DOTS..][..dots.len()].copy_from_slice(dots);
+
+        let (found, mut fault) = (Findings::new(head), input.fault.clone());
+        if !found.square.is_finite() {
+            fault = fault.or_else(|| store.find_not_finite(input.x, weights));
+        }
+        if !applied {
+            fault = fault.or_else(|| Some(error!(Callback, "the inner-product callback failed")));
+        }
+        if fault.is_none() {
+            fill(Local { store, fields, weights, bounds, found }, &mut message[self.tail..]);
+        }
+        ranks.sum(fault, self.stamp)?;
+        self.bounded = ranks.values()[BOUNDED] > 0.0;
+        Ok(Findings::new(ranks.values()))
+    }
+
+    /// The inner products of the last `measure`.
+    pub(crate) fn dots(&self) -> &[f64] {
+        &self.ranks.values()[DOTS..self.tail]
+    }
+
+    /// The store, to queue more work, beside the inner products of the last `measure`.
+    pub(crate) fn store_and_dots(&mut self) -> (&mut Store, &[f64]) {
+        (&mut self.store, &self.ranks.values()[DOTS..self.tail])
+    }
+
+    /// The store, beside the further sums of the last `measure_with`.
+    pub(crate) fn store_and_tail(&mut self) -> (&mut Store, &[f64]) {
+        (&mut self.store, &self.ranks.values()[self.tail..])
+    }
+
+    /// Renews the automatic scales after a `measure` that looked. Returns whether they changed.
+    pub(crate) fn rescale(&mut self, input: &Input<'_>) -> Result<bool> {
+        let kind = self.kind();
+        let changed = self.inner.scales.renew(kind, &self.ranks.values()[self.tail..]);
+        self.inner.lay_out(kind, input.x)?;
+        Ok(changed)
+    }
+}
+
+fn longest_message(store: &Store) -> usize {
+    DOTS + store.max_sums() + LONGEST_TAIL
+}

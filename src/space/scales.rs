@@ -1,0 +1,218 @@
+//! Automatic scaling: a weight for each field, so that fields in unlike units are all heard.
+//!
+//! Each field is divided by how far it moves now. The field that has come least far from its own
+//! largest movement is divided by that largest movement, which keeps the residual comparable with
+//! the first one, and makes it as large as the slowest field's.
+
+use super::{Local, interleaving};
+use crate::error::{Result, ensure};
+use crate::kernel::{Checked, Fields, MAX_FIELDS, Vector};
+use crate::record::{Exchange, Record, records};
+use crate::scalar::Kind;
+
+/// Each field's sums: the weights, and the movement, the size and the coherent movement.
+const SIZES: usize = 4;
+const ALL_SIZES: usize = SIZES * MAX_FIELDS;
+pub(super) const SUMS: usize = ALL_SIZES + interleaving::SUMS;
+
+/// The scales are renewed when two of them are this far from their right proportion.
+const DRIFT: f64 = 8.0;
+/// How far below its largest movement a field's scale may fall.
+const BOOST: f64 = 1e3;
+/// Movement within this many units in the last place may be rounding.
+const ROUNDING: f64 = 1e3;
+/// A field this much smaller than the largest may be that one's rounding errors, magnified.
+const TINY: f64 = 1e-11;
+/// The part of a field's movement that must keep its direction, or reverse it, from one step to the
+/// next, to be told from noise.
+const COHERENT: f64 = 0.7;
+/// The looks in which an iterate of one flat array is searched for components.
+const SEARCHES: u64 = 3;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Scaling {
+    #[default]
+    Off,
+    /// Every field is scaled, so that nothing depends on its units.
+    Always,
+    /// Fields keep the caller's units until they are out of proportion, and the largest always.
+    AsNeeded,
+}
+
+/// What is known of one field. 0 stands for not known yet.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Scale {
+    /// The size that its differences are divided by.
+    pub(crate) used: f64,
+    /// The largest mean movement in one step so far, and the mean movement of late.
+    pub(crate) seen: f64,
+    pub(crate) now: f64,
+}
+
+records! { Scale { used, seen, now } }
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scales {
+    pub(crate) scaling: Scaling,
+    pub(crate) each: [Scale; MAX_FIELDS],
+    /// The number of fields that have entries, once they have been looked at.
+    pub(crate) count: usize,
+    /// The number of components that were found in one flat array.
+    period: usize,
+    looks: u64,
+    /// Whether each array is one field, whatever its shape, as in checkpoints of version 1.
+    pub(crate) by_arrays: bool,
+}
+
+impl Record for Scales {
+    fn exchange(&mut self, stream: &mut dyn Exchange) -> Result<()> {
+        let Self { count, period, looks, by_arrays, .. } = self;
+        let fields: [&mut dyn Record; 4] = [count, period, looks, by_arrays];
+        fields.into_iter().try_for_each(|field| field.exchange(stream))?;
+        ensure!(
+            self.count <= MAX_FIELDS && (1..=interleaving::MOST_COMPONENTS).contains(&self.period),
+            Checkpoint,
+            "the checkpoint is damaged: it has too many fields"
+        );
+        self.each[..self.count].iter_mut().try_for_each(|scale| scale.exchange(stream))
+    }
+}
+
+/// Asks for each field's size, and for its movement since `last`.
+#[derive(Clone, Copy)]
+pub(crate) struct Look {
+    pub(crate) last: Vector,
+    /// A multiple of the residual before, or zero.
+    pub(crate) earlier: Vector,
+}
+
+impl Look {
+    pub(super) fn add_sizes(self, local: Local<'_>, searching: bool, sums: &mut [f64]) {
+        let vectors = [Vector::ITERATE, self.last, self.earlier];
+        let sizes = sums.as_chunks_mut::<SIZES>().0;
+        local.store.inspect(local.fields, local.weights, vectors, |entry| {
+            let ([x, last, earlier], d) = (entry.values, entry.root);
+            if d > 0.0 {
+                let onward = if earlier == 0.0 { 0.0 } else { (x - last) * earlier.signum() };
+                let parts = [1.0, (x - last).abs(), x.abs(), onward];
+                sizes[entry.field].iter_mut().zip(parts).for_each(|(sum, part)| *sum += d * part);
+            }
+        });
+        if searching && local.fields.count() == 1 {
+            interleaving::add_sums(local, self.last, &mut sums[ALL_SIZES..]);
+        }
+    }
+}
+
+impl Scales {
+    pub(crate) fn new(scaling: Scaling) -> Self {
+        let each = [Scale::default(); MAX_FIELDS];
+        Self { scaling, each, count: 0, period: 1, looks: 0, by_arrays: false }
+    }
+
+    pub(super) fn fields<'a>(&self, x: Checked<'a>) -> Fields<'a> {
+        if self.by_arrays { Fields::of_arrays(x) } else { Fields::new(x, self.period) }
+    }
+
+    pub(super) fn is_searching(&self) -> bool {
+        self.count <= 1 && self.period == 1 && self.looks < SEARCHES && !self.by_arrays
+    }
+
+    /// Whether a look could change anything.
+    pub(crate) fn is_worth_a_look(&self) -> bool {
+        self.scaling != Scaling::Off
+            && (self.count != 1 || self.is_searching() || self.is_waiting())
+    }
+
+    /// Whether a field that must be scaled as soon as it moves has not moved yet, or components have
+    /// just been found.
+    pub(crate) fn is_waiting(&self) -> bool {
+        let unknown = self.each[..self.count].iter().any(|scale| scale.used == 0.0);
+        self.scaling == Scaling::Always && unknown || self.period > 1 && self.count == 0
+    }
+
+    /// Roughly how far entries move now, once they are scaled.
+    pub(crate) fn movement(&self) -> f64 {
+        let scaled = |scale: &Scale| scale.now / if scale.used > 0.0 { scale.used } else { 1.0 };
+        Some(self.each.iter().map(scaled).fold(0.0, f64::max))
+            .filter(|&most| most > 0.0)
+            .unwrap_or(1.0)
+    }
+
+    /// The square root of each field's weight; none while all are 1.
+    pub(super) fn roots(&self, kind: Kind) -> impl Iterator<Item = f64> + '_ {
+        let scaled = self.each[..self.count].iter().rposition(|scale| scale.used > 0.0);
+        self.each[..scaled.map_or(0, |last| last + 1)].iter().map(move |scale| {
+            let root = if scale.used > 0.0 { 1.0 / scale.used } else { 1.0 };
+            root.clamp(kind.scale_for(f64::MAX), kind.scale_for(0.0))
+        })
+    }
+
+    /// Takes in the sums of a look. Returns whether the weights changed.
+    pub(super) fn renew(&mut self, kind: Kind, sums: &[f64]) -> bool {
+        if let Some(period) = interleaving::period(&sums[ALL_SIZES..]) {
+            let scaled = self.each[0].used > 0.0;
+            *self = Self { period, looks: 1, ..Self::new(self.scaling) };
+            return scaled;
+        }
+        self.looks += 1;
+        let sizes = sums[..ALL_SIZES].as_chunks::<SIZES>().0;
+        self.count = sizes.iter().rposition(|field| field[0] > 0.0).map_or(0, |last| last + 1);
+        let sizes = &sizes[..self.count];
+        self.observe(kind, sizes);
+        self.adopt(&self.wanted(kind, sizes))
+    }
+
+    fn observe(&mut self, kind: Kind, sizes: &[[f64; SIZES]]) {
+        let largest = sizes.iter().fold(0.0, |most, field| f64::max(most, field[2] / field[0]));
+        for (scale, &[count, movement, size, onward]) in self.each.iter_mut().zip(sizes) {
+            // A velocity that symmetry keeps at 0 holds the rounding errors of the other fields.
+            // Only the first plain steps can tell it from a field in small units: an extrapolate
+            // magnifies noise, which then decays as steadily as anything.
+            let noise = self.scaling == Scaling::AsNeeded
+                && scale.seen == 0.0
+                && size / count < (ROUNDING * kind.epsilon()).max(TINY) * largest
+                && (self.looks > 2 || onward.abs() <= COHERENT * movement);
+            // A field that has only ever moved by rounding errors is scaled by its size instead.
+            let seen = movement.max(kind.epsilon().sqrt().sqrt() * size) / count;
+            if seen.is_finite() && !noise {
+                let now = movement / count;
+                scale.seen = scale.seen.max(seen);
+                // The geometric mean steadies the ups and downs of accelerated steps.
+                scale.now = if scale.now > 0.0 { now * (scale.now / now).sqrt() } else { now };
+                scale.now = if scale.now.is_finite() { scale.now } else { 0.0 };
+            }
+        }
+    }
+
+    fn wanted(&self, kind: Kind, sizes: &[[f64; SIZES]]) -> [f64; MAX_FIELDS] {
+        let most =
+            |of: fn(&Scale) -> f64| self.each[..self.count].iter().map(of).fold(0.0, f64::max);
+        let lag = most(|scale| scale.now / scale.seen);
+        let unit = if self.scaling == Scaling::AsNeeded { most(|scale| scale.seen) } else { 1.0 };
+        let mut wanted = [0.0; MAX_FIELDS];
+        for ((wanted, scale), field) in wanted.iter_mut().zip(&self.each).zip(sizes) {
+            let now = scale.now.max(ROUNDING * kind.epsilon() * field[2] / field[0]);
+            if scale.seen > 0.0 {
+                *wanted = (now / lag).min(scale.seen).max(scale.seen / BOOST) / unit;
+            }
+        }
+        wanted
+    }
+
+    fn adopt(&mut self, wanted: &[f64]) -> bool {
+        let (mut low, mut high, mut new) = (f64::INFINITY, 0.0_f64, false);
+        for (scale, &wanted) in self.each.iter().zip(wanted).filter(|(_, wanted)| **wanted > 0.0) {
+            let ratio = wanted / if scale.used > 0.0 { scale.used } else { 1.0 };
+            (low, high) = (low.min(ratio), high.max(ratio));
+            new |= scale.used == 0.0 && self.scaling == Scaling::Always;
+        }
+        // A field that has just begun to move is about to stir the others, which keep their scales.
+        let changed = new || high > DRIFT * low;
+        let renewed = self.each.iter_mut().zip(wanted).filter(|_| changed);
+        for (scale, &wanted) in renewed.filter(|(scale, _)| !new || scale.used == 0.0) {
+            scale.used = wanted;
+        }
+        changed
+    }
+}

@@ -1,0 +1,24 @@
+//! The kinds of harm that an accelerator can do.
+
+/// What makes a loop hard to accelerate safely.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Near the start lies a fixed point that the plain loop leaves.
+    Repelling,
+    /// The residual hardly changes over a long way, which invites a huge step.
+    Flat,
+    /// A bad step shows only later, or halts the solver.
+    Delayed,
+    /// The error travels, as a front or a wave, and does not decay in place.
+    Front,
+    /// The sweep conserves a total, which selects one of many fixed points.
+    Conserved,
+    /// The sweep is not one map of x: it has noise or hidden state.
+    Impure,
+    /// The plain loop does not converge.
+    Divergent,
+    /// Some entries have weight 0 and hold no number.
+    Masked,
+    /// A long or backward step is right, so too much caution is the harm.
+    Bold,
+}

@@ -1,0 +1,85 @@
+//! `vextrap_step_residual`: Pulay's DIIS on the caller's own error vectors.
+
+use nalgebra::{DMatrix, DVector};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::cases::{Input, Setup, check, largest};
+use crate::handle::{Handle, names};
+use crate::sys::*;
+
+const LENGTH: usize = 200;
+
+fn draw(rng: &mut ChaCha8Rng, size: f64) -> Vec<f64> {
+    (0..LENGTH).map(|_| size * f64::from(rng.random_range(-1.0..1.0_f32))).collect()
+}
+
+/// Σ γ_i x_i for the real γ of least ‖Σ γ_i r_i‖ with Σ γ_i = 1, from Pulay's own equations.
+fn naive(xs: &[Vec<f64>], rs: &[Vec<f64>]) -> DVector<f64> {
+    let matrix = |all: &[Vec<f64>]| DMatrix::from_fn(LENGTH, all.len(), |i, j| all[j][i]);
+    let overlap = matrix(rs).tr_mul(&matrix(rs));
+    let c = overlap.lu().solve(&DVector::repeat(rs.len(), 1.0)).expect("independent errors");
+    matrix(xs) * (&c / c.sum())
+}
+
+#[test]
+fn every_call_gives_the_combination_of_least_error() {
+    let kinds = [
+        (ANDERSON, DOUBLE, 1e-12),
+        (ANDERSON, FLOAT, 1e-5),
+        (AUTO, DOUBLE, 1e-6),
+        (AUTO, DOUBLE_COMPLEX, 1e-6),
+        (AUTO, FLOAT_COMPLEX, 1e-5),
+    ];
+    for (method, scalar, tolerance) in kinds {
+        let acc = Handle::new(scalar, LENGTH / crate::handle::parts(scalar), method, 0);
+        let (mut rng, mut xs, mut rs) = (ChaCha8Rng::seed_from_u64(1), Vec::new(), Vec::new());
+        for call in 0..9 {
+            xs.push(draw(&mut rng, 1.0));
+            rs.push(draw(&mut rng, 0.5_f64.powi(call)));
+            let (mut x, r) = (xs[xs.len() - 1].clone(), &rs[rs.len() - 1]);
+            assert_eq!(acc.step_residual(&mut x, r), if call == 0 { OK } else { EXTRAPOLATED });
+            let gap = largest(x.iter().zip(&naive(&xs, &rs)).map(|(a, b)| (a - b).abs()));
+            assert!(gap <= tolerance, "method {method}, scalar {scalar}, call {call}: {gap:e}");
+            let norm = r.iter().map(|r| r * r).sum::<f64>().sqrt();
+            assert!((acc.real(RESIDUAL) / norm - 1.0).abs() < 1e-6);
+        }
+    }
+}
+
+#[test]
+fn with_the_change_of_x_as_its_error_it_solves_a_fixed_point_problem() {
+    let inputs = SCALARS.map(|scalar| Input::ring(LENGTH).of(scalar));
+    check(&Setup::at(&[0])[4..], &inputs, |setup, input| {
+        let (mut acc, mut x) = (setup.handle(input), input.start.clone());
+        for _ in 0..120 {
+            let mut next = input.f(&x);
+            let r: Vec<f64> = next.iter().zip(&x).map(|(new, old)| new - old).collect();
+            assert!(acc.step_residual(&mut next, &r) >= OK, "{}", acc.message());
+            x = next;
+            if acc.converged() {
+                return assert!(input.error(&x) < input.tolerance(1e-8, 1e-3));
+            }
+            let saved = acc.save();
+            acc = setup.handle(input);
+            acc.ok(acc.load(&saved));
+        }
+        panic!("no convergence");
+    });
+}
+
+#[test]
+fn bad_input_is_named_and_leaves_x_alone() {
+    let (acc, mut x) = (Handle::new(DOUBLE, 3, AUTO, 0), [1.0, 2.0, 3.0]);
+    assert_eq!(acc.step_residual(&mut x, &[0.1, 0.2, 0.3]), OK);
+    assert_eq!(acc.step_residual(&mut x, &[0.1, 0.2, f64::NAN]), ERR_NOT_FINITE);
+    assert!(names(&acc.message(), 2) && acc.message().contains("residual"), "{}", acc.message());
+    assert_eq!(acc.step_residual(&mut [f64::NAN, 0.0, 0.0], &[0.1; 3]), ERR_NOT_FINITE);
+    // SAFETY: the handle is live, and NULL must be refused.
+    let status =
+        unsafe { vextrap_step_residual_d(acc.raw, x.as_mut_ptr().cast(), std::ptr::null_mut(), 3) };
+    assert_eq!([status, acc.step_residual(&mut x[1..], &[0.1; 2])], [ERR_NULL, ERR_LENGTH]);
+    assert_eq!(Handle::new(DOUBLE, 3, RRE, 0).step_residual(&mut x, &[0.1; 3]), ERR_METHOD);
+    assert_eq!(x, [1.0, 2.0, 3.0]);
+    Input::l().reached(&Input::l().run(&acc, 6), 1e-10);
+}

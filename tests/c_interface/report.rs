@@ -1,0 +1,113 @@
+//! The report and the messages say what happened, and what to change.
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use vextrap_suite::{Kind, hard_inputs};
+
+use crate::cases::{Input, Setup, check};
+use crate::handle::{Handle, names, text};
+use crate::sys::*;
+
+#[track_caller]
+fn says(acc: &Handle, words: &str) {
+    assert!(acc.report().contains(words), "no \"{words}\" in:\n{}", acc.report());
+}
+
+#[test]
+fn an_easy_solve_gets_a_summary_and_no_advice() {
+    check(&Setup::at(&[5])[..5], &[Input::ring(200)], |setup, input| {
+        let acc = setup.handle(input);
+        input.run(&acc, 20);
+        let report = acc.report();
+        assert!(report.lines().count() == 1 && names(&report, 20), "{report}");
+    });
+    // SAFETY: NULL is allowed.
+    assert_eq!(text(unsafe { vextrap_report(std::ptr::null_mut()) }), "");
+}
+
+#[test]
+fn hidden_state_and_noise_are_named_and_then_x_is_left_alone() {
+    for input in hard_inputs().into_iter().filter(|input| input.kind == Kind::Impure) {
+        check(&Setup::at(&[0]), &[input.name], |setup, _| {
+            let (acc, mut sweep) =
+                (setup.create(DOUBLE, input.case.x0.len()), input.case.sweeper());
+            let (mut x, mut named) = (input.case.x0.clone(), false);
+            for _ in 0..800 {
+                let status = acc.step(&mut x);
+                assert!(status == OK || status > OK && !named, "status {status}");
+                named = acc.report().contains("hidden state or noise");
+                sweep(&x.clone(), &mut x).unwrap();
+            }
+            assert!(named, "{}", acc.report());
+        });
+    }
+}
+
+#[test]
+fn rounding_is_not_taken_for_noise() {
+    check(&Setup::all(), &[Input::ring(30)], |setup, input| {
+        let (acc, mut rng) = (setup.handle(input), ChaCha8Rng::seed_from_u64(1));
+        input.run_with(&input.start, 1500, |x| {
+            x.iter_mut().for_each(|x| *x *= 1.0 + f64::EPSILON * rng.random_range(-2.0..2.0));
+            acc.step(x)
+        });
+        assert!(!acc.report().contains("noise"), "{}", acc.report());
+    });
+}
+
+#[test]
+fn solves_that_end_before_the_first_cycle_are_mentioned() {
+    let (acc, input) = (Handle::new(DOUBLE, 200, SVD_MPE, 0), Input::ring(200));
+    for _ in 0..3 {
+        input.run(&acc, 10);
+        says(&acc, "before the first cycle");
+        acc.next_solve();
+    }
+    says(&acc, "3 solve(s)");
+}
+
+#[test]
+fn scaling_with_nothing_to_scale_is_mentioned() {
+    check(&Setup::at(&[0]), &[Input::ring(200)], |setup, input| {
+        let acc = setup.handle(input).with(AUTOSCALE, 1);
+        input.run(&acc, 30);
+        says(&acc, "nothing to scale");
+    });
+}
+
+#[test]
+fn a_refused_direction_points_to_the_option() {
+    check(
+        &Setup::all(),
+        &[Input::each("tanh 2x", &[1e-3], 0.9575, |x| (2.0 * x).tanh())],
+        |setup, input| {
+            let acc = setup.handle(input);
+            input.run(&acc, 8);
+            says(&acc, "VEXTRAP_REPELLING");
+        },
+    );
+}
+
+#[test]
+fn a_nan_after_our_own_step_says_so_and_names_its_place() {
+    let shapes = [(6, 1), (4, 6)];
+    check(&Setup::at(&[3]), &[Input::ring(30)], |setup, input| {
+        for safeguard in [0, 1] {
+            let (acc, mut x) =
+                (setup.handle(input).with(SAFEGUARD, safeguard), input.start.clone());
+            while acc.step_shaped(&mut x, &shapes) == OK {
+                x = input.f(&x);
+            }
+            x[6 + 2 + 4 * 4] = f64::NAN;
+            let status = acc.step_shaped(&mut x, &shapes);
+            assert_eq!(status, [ERR_NOT_FINITE, ROLLED_BACK][safeguard as usize]);
+            let told = if status == ROLLED_BACK { acc.report() } else { acc.message() };
+            for words in ["array 2 of 2", "(3, 5)", "own step"] {
+                assert!(told.contains(words), "{told}");
+            }
+        }
+        let acc = setup.handle(input);
+        assert_eq!(acc.step(&mut [f64::NAN; 30]), ERR_NOT_FINITE);
+        assert!(!acc.message().contains("own step"));
+    });
+}

@@ -1,0 +1,195 @@
+//! With default options, no method does a loop harm: a wrong answer, a halt, an error, or more
+//! than twice the plain loop's evaluations plus 10.
+
+use vextrap::{Accelerator, Method, Scalar};
+use vextrap_suite::{Accelerate, Case, Fault, Kind, euler, families, hard_inputs};
+
+const METHODS: &[(&str, Method)] = &[
+    ("SVD_MPE", Method::SvdMpe),
+    ("MPE", Method::Mpe),
+    ("RRE", Method::Rre),
+    ("ANDERSON", Method::Anderson),
+    ("AUTO", Method::Auto),
+];
+
+/// The instances drawn from each family.
+const SEEDS: u64 = 20;
+
+struct Double(Accelerator<f64>);
+
+impl Accelerate for Double {
+    fn step(&mut self, x: &mut [f64]) -> Result<(), String> {
+        self.0.step(x).map(drop).map_err(|error| error.to_string())
+    }
+
+    fn converged(&self) -> bool {
+        self.0.converged()
+    }
+}
+
+/// An accelerator and the iterate as it sees it.
+struct Single(Accelerator<f32>, Vec<f32>);
+
+impl Accelerate for Single {
+    fn step(&mut self, x: &mut [f64]) -> Result<(), String> {
+        let Self(accelerator, narrow) = self;
+        narrow.clear();
+        narrow.extend(x.iter().map(|&x| x as f32));
+        accelerator.step(narrow).map_err(|error| error.to_string())?;
+        x.iter_mut().zip(narrow).for_each(|(x, narrow)| *x = f64::from(*narrow));
+        Ok(())
+    }
+
+    fn converged(&self) -> bool {
+        self.0.converged()
+    }
+}
+
+fn accelerator<T: Scalar>(case: &Case, method: Method) -> Accelerator<T> {
+    let settings = &case.settings;
+    let mut accelerator =
+        Accelerator::new(case.x0.len(), method, settings.order.unwrap_or(0)).unwrap();
+    accelerator
+        .configure(|options| {
+            options.damping = settings.damping.unwrap_or(options.damping);
+            options.landmarks = settings.landmarks.unwrap_or(options.landmarks);
+        })
+        .unwrap();
+    if let Some(lower) = settings.lower {
+        accelerator.set_bounds(&[lower], &[]).unwrap();
+    }
+    if let Some(weights) = &settings.weights {
+        accelerator.set_weights(weights).unwrap();
+    }
+    accelerator
+}
+
+fn verdict(case: &Case, method: Method) -> Result<usize, Fault> {
+    if case.single {
+        case.verdict(&mut Single(accelerator(case, method), Vec::new()))
+    } else {
+        case.verdict(&mut Double(accelerator(case, method)))
+    }
+}
+
+/// Runs every method on each of the cases that are for it, and lists all that fail.
+fn assert_unharmed(cases: impl IntoIterator<Item = (&'static str, Case)>) {
+    let (mut runs, mut failures) = (0, Vec::new());
+    for (name, case) in cases {
+        for &(label, method) in METHODS.iter().filter(|(label, _)| case.is_for(label)) {
+            runs += 1;
+            match verdict(&case, method) {
+                Ok(evaluations) => println!("{name:24}{label:10}{evaluations}"),
+                Err(fault) => failures.push(format!("{name:24}{label:10}{fault}")),
+            }
+        }
+    }
+    assert!(runs > 0);
+    assert!(failures.is_empty(), "{} of {runs} fail:\n{}", failures.len(), failures.join("\n"));
+}
+
+fn assert_holds(kind: Kind) {
+    let inputs = hard_inputs().into_iter().filter(|input| input.kind == kind);
+    assert_unharmed(inputs.map(|input| (input.name, input.case)));
+}
+
+#[test]
+fn a_fixed_point_that_repels_the_plain_loop_is_not_taken() {
+    assert_holds(Kind::Repelling);
+}
+
+#[test]
+fn a_flat_residual_draws_no_huge_step() {
+    assert_holds(Kind::Flat);
+}
+
+#[test]
+fn no_step_halts_the_solver_or_does_harm_later() {
+    assert_holds(Kind::Delayed);
+}
+
+#[test]
+fn fronts_and_waves_are_not_held_up() {
+    assert_holds(Kind::Front);
+}
+
+#[test]
+fn a_conserved_total_is_kept() {
+    assert_holds(Kind::Conserved);
+}
+
+#[test]
+fn noise_and_hidden_state_do_no_harm() {
+    assert_holds(Kind::Impure);
+}
+
+#[test]
+fn a_loop_that_diverges_plainly_is_solved() {
+    assert_holds(Kind::Divergent);
+}
+
+#[test]
+fn a_masked_entry_may_be_nan() {
+    assert_holds(Kind::Masked);
+}
+
+#[test]
+fn antilimits_and_long_steps_are_reached() {
+    assert_holds(Kind::Bold);
+}
+
+#[test]
+fn the_compressible_solver_finishes() {
+    assert_unharmed(euler());
+}
+
+/// What is asked of the methods is fair: the plain loop meets it, unless a budget asks for more.
+#[test]
+fn the_plain_loop_solves_the_inputs_that_are_measured_against_it() {
+    let inputs = hard_inputs();
+    assert_eq!(inputs.len(), 39);
+    for input in inputs.iter().filter(|input| input.case.budget.is_none()) {
+        assert!(input.case.holds_plainly(), "{}", input.name);
+    }
+}
+
+#[test]
+fn at_most_3_runs_in_100_of_the_families_come_to_harm() {
+    let row = |name: &str, runs: usize, harmed: &[usize]| {
+        let counts: String = harmed.iter().map(|count| format!("{count:10}")).collect();
+        format!("{name:28}{runs:5}{counts}\n")
+    };
+    let labels: String = METHODS.iter().map(|(label, _)| format!("{label:>10}")).collect();
+    let mut table = format!("{:28} runs{labels}\n", "harmed");
+    let (mut runs, mut totals) = (0, vec![0; METHODS.len()]);
+    for family in families() {
+        let cases: Vec<_> = (0..SEEDS).filter_map(|seed| family.case(seed)).collect();
+        let harmed = |&(_, method): &(_, Method)| {
+            cases.iter().filter(|case| verdict(case, method).is_err()).count()
+        };
+        let harmed: Vec<_> = METHODS.iter().map(harmed).collect();
+        table += &row(family.name, cases.len(), &harmed);
+        runs += cases.len();
+        totals.iter_mut().zip(harmed).for_each(|(total, harmed)| *total += harmed);
+    }
+    println!("{table}{}", row("all", runs, &totals));
+    assert!(totals.iter().all(|harmed| 100 * harmed <= 3 * runs), "{totals:?} of {runs}");
+}
+
+/// A family must have instances, and must not call a run wrong for being nearer to the limit than
+/// the plain loop was when it stopped.
+#[test]
+fn the_families_accept_the_limit_of_the_plain_loop() {
+    for family in families() {
+        let cases: Vec<_> = (0..SEEDS).filter_map(|seed| family.case(seed)).collect();
+        assert!(2 * cases.len() as u64 >= SEEDS, "{} has {} cases", family.name, cases.len());
+        for case in cases {
+            let (mut sweep, mut x, mut next) = (case.sweeper(), case.x0.clone(), case.x0.clone());
+            for _ in 0..case.allowance() {
+                sweep(&x, &mut next).unwrap();
+                std::mem::swap(&mut x, &mut next);
+            }
+            assert!(case.is_solved_by(&x), "{}", family.name);
+        }
+    }
+}
