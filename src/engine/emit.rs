@@ -99,6 +99,8 @@ impl Engine {
         };
         let store = &mut self.space.store;
         store.program.combine(U, Difference { scale: reading.scale, ..reading.difference }, []);
+        // A masked entry may not have been finite then.
+        store.program.keep_finite(column, Vector::ITERATE);
         // They are read before anything that is queued later can overwrite them.
         store.release([last, column]);
         let candidate = Candidate {

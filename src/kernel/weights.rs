@@ -37,6 +37,16 @@ pub(crate) fn root(kind: Kind, i: usize, weight: f64) -> Result<f64> {
     Ok(root)
 }
 
+/// The product of two roots. It does not underflow to 0, which would mask the entry.
+#[inline(always)]
+fn product<R: Real>(a: R, b: R) -> R {
+    let least =
+        R::round(if size_of::<R>() == 4 { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE });
+    let smaller = |a: R, b: R| if a < b { a } else { b };
+    let (floor, product) = (smaller(smaller(a, b), least), a * b);
+    if product < floor { floor } else { product }
+}
+
 impl Weights {
     /// The roots of one weight for each entry, ready to become `entries`.
     pub(crate) fn roots(kind: Kind, weights: &[f64]) -> Result<Buffer> {
@@ -93,7 +103,8 @@ impl Weights {
             let round = run.period * parts;
             let mut pattern = [R::zeroed(); 2 * MAX_COMPONENTS];
             for (i, root) in pattern[..round].iter_mut().enumerate() {
-                *root = R::round(array * self.fields.get(run.field + i / parts).unwrap_or(&1.0));
+                let field = self.fields.get(run.field + i / parts).unwrap_or(&1.0);
+                *root = product(R::round(*array), R::round(*field));
             }
             if run.period == 1 {
                 spare[done..end].fill(pattern[0]);
@@ -111,7 +122,7 @@ impl Weights {
         }
         spare[done..].fill(R::zeroed());
         for (root, entry) in spare.iter_mut().zip(entries.unwrap_or_default()) {
-            *root = *root * *entry;
+            *root = product(*root, *entry);
         }
         Some(spare)
     }

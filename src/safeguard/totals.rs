@@ -127,7 +127,9 @@ impl Totals {
         let needed = shares.iter().flatten().any(|&share| share != 0.0);
         if needed {
             store.amend(fields, column, |field, s, x| match shares[field] {
-                Some(share) if share * (s - x) > 0.0 => s - share.abs() * (s - x),
+                Some(share) if (s - x).is_finite() && share * (s - x) > 0.0 => {
+                    s - share.abs() * (s - x)
+                }
                 _ => s,
             });
         }

@@ -245,6 +245,7 @@ impl Handle {
     }
 
     pub fn set_array_weights(&self, w: &[f64]) -> c_int {
+        self.masked.set(self.masked.get() || w.contains(&0.0));
         // SAFETY: the handle is live, and the count is that of `w`.
         self.checked(unsafe { vextrap_set_array_weights(self.raw, or_null(w), w.len() as c_int) })
     }

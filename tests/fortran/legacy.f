@@ -218,7 +218,7 @@ C     After NEXT_SOLVE a far start is not taken for a sweep's result.
       CALL VEXTRAP_F77_DESTROY(ACC)
       END
 C
-C     The first extrapolate of the square root from 0.01 is negative.
+C     Unguarded, the square root from 0.01 has a negative extrapolate.
       SUBROUTINE DOMAIN
       IMPLICIT NONE
       INCLUDE 'vextrap.inc'
@@ -229,6 +229,7 @@ C     The first extrapolate of the square root from 0.01 is negative.
       LOWER = 0
       UPPER = HUGE(UPPER)
       CALL CREATE(ACC, 0, 1, VEXTRAP_SVD_MPE, 1, IERR)
+      CALL VEXTRAP_F77_SET_INT(ACC, VEXTRAP_SAFEGUARD, 0, IERR)
       DO 20 N = 1, 0, -1
          CALL VEXTRAP_F77_RESET(ACC, IERR)
          CALL VEXTRAP_F77_SET_BOUNDS(ACC, LOWER, UPPER, N, IERR)

@@ -15,6 +15,7 @@ static void grow_too_far(void)
     double *x = zeros(n);
     int64_t value;
     vextrap_t *acc = create(2, VEXTRAP_DOUBLE, n, 2);
+    CHECK(vextrap_set_int(acc, VEXTRAP_SAFEGUARD, 0) == VEXTRAP_OK); /* frees one vector */
     run(acc, x, n, 2);
     CHECK(vextrap_set_int(acc, VEXTRAP_LANDMARKS, 10) == VEXTRAP_ERR_MEMORY);
     CHECK(vextrap_get_int(acc, VEXTRAP_LANDMARKS, &value) == VEXTRAP_OK && value == 0);

@@ -295,6 +295,7 @@ contains
   subroutine bounds()
     type(vextrap_accelerator) :: acc
     call acc%init([0.0_dp, 0.0_dp], order=1)
+    call acc%set(VEXTRAP_SAFEGUARD, 0) ! which would keep the sign without any bound
     call acc%set_bounds(lower=0d0)
     call check(least(acc, 1) > 0, 'a lower bound')
     call acc%set_bounds(upper=0.0)
@@ -314,6 +315,7 @@ contains
 
     density = 0.01_dp
     call acc%init(density, order=1)
+    call acc%set(VEXTRAP_SAFEGUARD, 0)
     do i = 1, 60
       call acc%step(density)
       if (any(density < 0)) call acc%reject(density)
@@ -356,6 +358,7 @@ contains
     call check(squared_norm(acc) == 14, 'no reduce')
 
     call acc%init(x, order=3)
+    call acc%set(VEXTRAP_SAFEGUARD, 0) ! so that every cycle has 4 steps
     call acc%set_log(count_line)
     call advance(acc, x, 23)
     call check(lines == 5, 'one line of log for each cycle')

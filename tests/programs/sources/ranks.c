@@ -159,21 +159,25 @@ static void with_weights(Pair *p) {
     follows_the_serial_run(p);
 }
 
-/* Bounds that never bind still cost their sum. */
+/* Bounds share the safeguard's sum. */
 static void count_sums(Pair *p, int bounded) {
     const double lower = -100;
+    const int slides = method == VEXTRAP_ANDERSON || method == VEXTRAP_AUTO;
     const int cycles = 5, steps = cycles * (ORDER + 1) + 1;
     if (bounded) CHECK(vextrap_set_bounds(p->acc, &lower, NULL, 1) == VEXTRAP_OK);
     sums = longest_sum = 0;
-    for (int step = 0; step < steps; step++) {
-        int before = sums, status = vextrap_step_d(p->acc, p->mine, p->length);
-        int allowed = method == VEXTRAP_ANDERSON ? 2 : status == VEXTRAP_OK ? 1 : 2 + bounded;
+    for (int step = 0, status = VEXTRAP_OK; step < steps; step++) {
+        const int64_t ended = counter(p->acc, VEXTRAP_CYCLES);
+        const int before = sums, may_go_on = status == VEXTRAP_EXTRAPOLATED;
+        status = vextrap_step_d(p->acc, p->mine, p->length);
+        int ends = counter(p->acc, VEXTRAP_CYCLES) > ended;
+        int allowed = slides ? 2 : ends ? 3 : 1 + may_go_on;
         CHECK(status >= 0 && sums - before >= 1 && sums - before <= allowed);
         gather(p->x);
         f(p->x);
     }
-    if (method != VEXTRAP_ANDERSON) CHECK(sums <= steps + 2 * cycles);
-    if (!bounded) CHECK(longest_sum <= 2 * ORDER + 25); /* the length in docs/mpi.md */
+    CHECK(counter(p->acc, VEXTRAP_CYCLES) >= cycles - 1);
+    CHECK(longest_sum <= 1000); /* the 8 kB of docs/mpi.md */
 }
 
 static void sums_without_bounds(Pair *p) { count_sums(p, 0); }
@@ -233,12 +237,14 @@ static void scales_automatically(Pair *p) {
     CHECK(overwritten >= 2);
 }
 
-/* Only the last entry's owner has bounds, and at order 1 the first extrapolate of the square root
+/* Only the last entry's owner has bounds, and the first unguarded extrapolate of the square root
  * from 0.01 is negative. Every rank must shorten its step alike. */
 static void obeys_one_rank_s_bounds(Pair *p) {
     double lower[N];
     close_pair(p);
     open_pair(p, 1);
+    CHECK(vextrap_set_int(p->acc, VEXTRAP_SAFEGUARD, 0) == VEXTRAP_OK);
+    CHECK(vextrap_set_int(p->serial, VEXTRAP_SAFEGUARD, 0) == VEXTRAP_OK);
     for (int i = 0; i < N; i++) {
         lower[i] = i == N - 1 ? 0 : -INFINITY;
         p->x[i] = p->reference[i] = 0.01;
@@ -348,9 +354,10 @@ static void leaves_the_communicator(Pair *p) {
 }
 
 static void run(const char *name, void (*test)(Pair *)) {
-    static const int methods[] = {VEXTRAP_SVD_MPE, VEXTRAP_MPE, VEXTRAP_RRE, VEXTRAP_ANDERSON};
+    static const int methods[] = {VEXTRAP_SVD_MPE, VEXTRAP_MPE, VEXTRAP_RRE, VEXTRAP_ANDERSON,
+                                  VEXTRAP_AUTO};
     scenario = name;
-    for (int m = 0; m < 4; m++) {
+    for (int m = 0; m < 5; m++) {
         for (layout = UNEVEN; layout <= ALL_ON_FIRST; layout++) {
             Pair pair;
             method = methods[m];
