@@ -13,7 +13,7 @@
 #include "vextrap.h"
 
 enum { JACOBI, GAUSS_SEIDEL };
-enum { MAX_EVALUATIONS = 10000000 };
+enum { PLAIN = -1, MAX_EVALUATIONS = 10000000 };
 static const double C = 20;
 
 static double exact(double x, double y) {
@@ -51,7 +51,7 @@ static void fail(const char *message) {
     exit(EXIT_FAILURE);
 }
 
-static void solve(const char *name, int kind, int accelerated, int nu) {
+static void solve(const char *name, int kind, int method, int nu) {
     const int row = nu + 1, n = row * row;
     const double h = 1.0 / nu;
     double *f = calloc(n, sizeof *f), *u = calloc(n, sizeof *u), *next = calloc(n, sizeof *next);
@@ -60,7 +60,8 @@ static void solve(const char *name, int kind, int accelerated, int nu) {
     clock_t start = clock();
 
     vextrap_t *acc = NULL;
-    if (accelerated && vextrap_create(&acc, VEXTRAP_DOUBLE, n, VEXTRAP_SVD_MPE, 20) < 0)
+    const int accelerated = method != PLAIN;
+    if (accelerated && vextrap_create(&acc, VEXTRAP_DOUBLE, n, method, 0) < 0)
         fail(vextrap_message(NULL));
 
     int evaluations = 0;
@@ -93,9 +94,11 @@ int main(int argc, char **argv) {
 
     printf("Convection-diffusion in C, %ld x %ld unknowns\n", nu - 1, nu - 1);
     printf("%-22s %11s %9s %11s\n", "", "evaluations", "seconds", "error");
-    solve("Jacobi, plain", JACOBI, 0, nu);
-    solve("Jacobi, SVD-MPE", JACOBI, 1, nu);
-    solve("Gauss-Seidel, plain", GAUSS_SEIDEL, 0, nu);
-    solve("Gauss-Seidel, SVD-MPE", GAUSS_SEIDEL, 1, nu);
+    solve("Jacobi, plain", JACOBI, PLAIN, nu);
+    solve("Jacobi, AUTO", JACOBI, VEXTRAP_AUTO, nu);
+    solve("Jacobi, SVD-MPE", JACOBI, VEXTRAP_SVD_MPE, nu);
+    solve("Gauss-Seidel, plain", GAUSS_SEIDEL, PLAIN, nu);
+    solve("Gauss-Seidel, AUTO", GAUSS_SEIDEL, VEXTRAP_AUTO, nu);
+    solve("Gauss-Seidel, SVD-MPE", GAUSS_SEIDEL, VEXTRAP_SVD_MPE, nu);
     return 0;
 }

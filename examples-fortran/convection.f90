@@ -7,7 +7,7 @@
 ! Usage: convection [NU]     (NU = 100 cells a side)
 program convection
   use, intrinsic :: iso_fortran_env, only: dp => real64
-  use vextrap, only: vextrap_accelerator, VEXTRAP_SVD_MPE
+  use vextrap, only: vextrap_accelerator, VEXTRAP_AUTO, VEXTRAP_SVD_MPE
   implicit none
 
   real(dp), parameter :: C = 20
@@ -23,16 +23,20 @@ program convection
 
   print '(a, i0, a, i0, a)', 'Convection-diffusion in Fortran, ', nu - 1, ' x ', nu - 1, ' unknowns'
   print '(22x, a12, a10, a12)', 'evaluations', 'seconds', 'error'
-  call solve('Jacobi, plain', gauss_seidel=.false., accelerated=.false.)
-  call solve('Jacobi, SVD-MPE', gauss_seidel=.false., accelerated=.true.)
-  call solve('Gauss-Seidel, plain', gauss_seidel=.true., accelerated=.false.)
-  call solve('Gauss-Seidel, SVD-MPE', gauss_seidel=.true., accelerated=.true.)
+  call solve('Jacobi, plain', gauss_seidel=.false.)
+  call solve('Jacobi, AUTO', gauss_seidel=.false., method=VEXTRAP_AUTO)
+  call solve('Jacobi, SVD-MPE', gauss_seidel=.false., method=VEXTRAP_SVD_MPE)
+  call solve('Gauss-Seidel, plain', gauss_seidel=.true.)
+  call solve('Gauss-Seidel, AUTO', gauss_seidel=.true., method=VEXTRAP_AUTO)
+  call solve('Gauss-Seidel, SVD-MPE', gauss_seidel=.true., method=VEXTRAP_SVD_MPE)
 
 contains
 
-  subroutine solve(name, gauss_seidel, accelerated)
+  !> Without a method, the loop is plain.
+  subroutine solve(name, gauss_seidel, method)
     character(*), intent(in) :: name
-    logical, intent(in) :: gauss_seidel, accelerated
+    logical, intent(in) :: gauss_seidel
+    integer, intent(in), optional :: method
     real(dp), allocatable, dimension(:, :) :: x, y, f, u, old
     real(dp) :: change, tolerance, started, ended
     integer :: evaluations, i
@@ -47,9 +51,9 @@ contains
     tolerance = 0
     call cpu_time(started)
 
-    if (accelerated) call acc%init(u, method=VEXTRAP_SVD_MPE, order=20)
+    if (present(method)) call acc%init(u, method=method)
     do
-      if (accelerated) call acc%step(u)
+      if (present(method)) call acc%step(u)
       call sweep(gauss_seidel, f, u, old, change)
       evaluations = evaluations + 1
       if (evaluations == 1) tolerance = 1e-10_dp * change

@@ -38,11 +38,11 @@ fn convection() {
     let table = program.run().stdout();
     for (sweep, plain_count, most) in [("Jacobi", 16_622, 1_100), ("Gauss-Seidel", 8_589, 800)] {
         let plain = row(&table, &format!("{sweep}, plain"));
-        let accelerated = row(&table, &format!("{sweep}, SVD-MPE"));
+        let [auto, svd] = ["AUTO", "SVD-MPE"].map(|name| row(&table, &format!("{sweep}, {name}")));
         assert!(plain.evaluations.abs_diff(plain_count) < 20, "{table}");
-        assert!(accelerated.evaluations < most, "{table}");
+        assert!(auto.evaluations < most && svd.evaluations < most, "{table}");
         // The discrete solution is this far from the exact one.
-        for run in [plain, accelerated] {
+        for run in [plain, auto, svd] {
             assert!((run.error - 5.5747e-5).abs() < 2e-8, "{table}");
         }
     }

@@ -32,8 +32,10 @@ fn convection_falls_to_a_tenth_with_the_same_solution() {
     let table = example("convection", "20").run().stdout();
     for (name, evaluations) in [
         ("Jacobi, plain", 16_500..16_700),
+        ("Jacobi, AUTO", 100..1_100),
         ("Jacobi, SVD-MPE", 100..1_100),
         ("Gauss-Seidel, plain", 8_500..8_700),
+        ("Gauss-Seidel, AUTO", 100..850),
         ("Gauss-Seidel, SVD-MPE", 100..850),
     ] {
         let row = row(&table, name);
