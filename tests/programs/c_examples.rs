@@ -58,6 +58,23 @@ fn time_stepping_gains_from_keeping_the_history() {
 }
 
 #[test]
+fn scf_finds_the_known_energy_and_soonest_with_the_commutator() {
+    let program = example("scf", "2");
+    // The last column is the energy. These are PySCF's, for 2 atoms and for the default 12.
+    let molecule = program.run().args(["1"]).stdout();
+    assert!((row(&molecule, "plain").error + 1.116_714_325_1).abs() < 1e-9, "{molecule}");
+    let table = program.run().stdout();
+    let [plain, step, residual] =
+        ["plain", "AUTO, step", "AUTO, step_residual"].map(|name| row(&table, name));
+    assert!(step.evaluations < plain.evaluations, "{table}");
+    assert!(residual.evaluations <= step.evaluations, "{table}");
+    assert!(10 * residual.evaluations < 6 * plain.evaluations, "{table}");
+    for run in [plain, step, residual] {
+        assert!((run.error + 6.035_163_176_1).abs() < 1e-9, "{table}");
+    }
+}
+
+#[test]
 fn the_loops_of_the_guide_do_what_it_says() {
     let program = Build::new(["tests/programs/sources/guide.c"]).compile();
     assert_eq!(program.run().valgrind().stdout(), "passed\n");
