@@ -10,6 +10,7 @@ mod families;
 mod further;
 mod grid;
 mod hard;
+mod held_out;
 mod line;
 mod linear;
 mod nozzle;
@@ -24,6 +25,7 @@ pub use euler::euler;
 pub use families::{Family, families};
 pub use further::further_problems;
 pub use hard::{HardInput, hard_inputs};
+pub use held_out::held_out_problems;
 pub use problem::{
     Counts, Map, Problem, Reference, Run, TOLERANCE, distance, geometric_mean, solve,
 };
