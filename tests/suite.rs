@@ -5,7 +5,7 @@
 use vextrap::{Accelerator, Complex, Method};
 use vextrap_suite::{
     Application, Counts, Problem, Run, applications, distance, further_problems, geometric_mean,
-    problems, solve,
+    held_out_problems, problems, solve,
 };
 
 const LIMIT: usize = 50_000;
@@ -162,10 +162,15 @@ fn auto_beats_the_plain_loop_and_the_best_peer_on_the_applications() {
 }
 
 /// The evaluations to a relative residual of 1e-4 with every iterate rounded to single precision.
-fn in_single_precision(problem: &Problem, method: Option<Method>, limit: usize) -> usize {
+fn in_single_precision(
+    problem: &Problem,
+    method: Option<Method>,
+    limit: usize,
+    nudge: f32,
+) -> usize {
     let length = problem.x0.len();
     let mut accelerator = method.map(|method| Accelerator::<f32>::new(length, method, 0).unwrap());
-    let mut x: Vec<f32> = problem.x0.iter().map(|&x| x as f32).collect();
+    let mut x: Vec<f32> = problem.x0.iter().map(|&x| x as f32 * (1.0 + nudge) + nudge).collect();
     let (mut next, mut first) = (vec![0.0; length], None);
     let is_done = |_: &usize| {
         if let Some(accelerator) = &mut accelerator {
@@ -186,14 +191,37 @@ fn in_single_precision(problem: &Problem, method: Option<Method>, limit: usize) 
 fn in_single_precision_svd_mpe_beats_the_plain_loop_wherever_anderson_does() {
     let mut compared = 0;
     for problem in problems().iter().chain(&further_problems()) {
-        let plain = in_single_precision(problem, None, 20_000);
-        if in_single_precision(problem, Some(Method::Anderson), plain) < plain {
+        let plain = in_single_precision(problem, None, 20_000, 0.0);
+        // The median over starts that differ by little more than rounding.
+        let usual = |method| {
+            let mut counts = [0.0, 1e-7, 2e-7, 4e-7, 8e-7]
+                .map(|nudge| in_single_precision(problem, Some(method), plain, nudge));
+            counts.sort_unstable();
+            println!("{}: plain {plain}, {method:?} {counts:?}", problem.name);
+            counts[2]
+        };
+        if usual(Method::Anderson) < plain {
             compared += 1;
-            let ours = in_single_precision(problem, Some(Method::SvdMpe), plain);
-            assert!(ours < plain, "{}: plain {plain}", problem.name);
+            assert!(usual(Method::SvdMpe) < plain, "{}: plain {plain}", problem.name);
         }
     }
     assert!(compared >= 20);
+}
+
+/// Nothing may be tuned on these. `--nocapture` prints the figures of the README.
+#[test]
+fn the_held_out_problems_come_to_no_harm() {
+    for method in [Method::Auto, Method::Anderson, Method::SvdMpe, Method::Mpe, Method::Rre] {
+        let gain = |problem: &Problem| {
+            let plain = solve(problem, LIMIT, |_| {}).evaluations;
+            let ours = Choice::Default(method).evaluations(problem);
+            println!("{method:?} on {}: {ours} in place of {plain}", problem.name);
+            assert!(ours <= 2 * plain + 10, "{method:?} on {}", problem.name);
+            plain as f64 / ours as f64
+        };
+        let gains: Vec<f64> = held_out_problems().iter().map(gain).collect();
+        println!("{method:?}: {:.1} times fewer", geometric_mean(&gains));
+    }
 }
 
 #[test]

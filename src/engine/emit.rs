@@ -146,18 +146,21 @@ impl Engine {
                 Verdict::Blocked,
             ));
         }
-        let may_resume = fraction < within_bounds && !step.from_start && !self.method.slides();
+        // An affine map has no domain to leave.
+        let has_domain = purpose == Purpose::Step && !self.safeguard.forward.allows_all();
+        let keeping_signs = if has_domain { keeping_signs } else { 1.0 };
+        // An extrapolate of the wrong sign is not worth a second step.
+        let may_resume = fraction < within_bounds
+            && keeping_signs == 1.0
+            && !step.from_start
+            && !self.method.slides();
         if within_bounds < fraction {
             self.counters.shortened_bounds += 1;
         } else if fraction < 1.0 {
             self.counters.skipped_too_long += 1;
         }
         fraction = fraction.min(within_bounds);
-        // An affine map has no domain to leave.
-        if purpose == Purpose::Step
-            && !self.safeguard.forward.allows_all()
-            && keeping_signs < fraction
-        {
+        if keeping_signs < fraction {
             fraction = keeping_signs;
             self.notes.signs += 1;
         }
