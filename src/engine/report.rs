@@ -111,9 +111,10 @@ fn short_solves(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
 
 fn direction(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
     let (forward, refused) = (engine.safeguard.forward, engine.notes.backward);
+    let settling = engine.progress.residual < 0.01 * engine.progress.first_residual;
     if forward.allows_all() {
         writeln!(f, "Plain steps diverge, so the library went for the fixed point that they leave.")
-    } else if refused > 0 && (forward.is_leaving() || refused > engine.notes.taken) {
+    } else if refused > 0 && !settling && (forward.is_leaving() || refused > engine.notes.taken) {
         writeln!(
             f,
             "{refused} extrapolate(s) pointed against the plain steps, and were skipped. If you \

@@ -85,7 +85,9 @@ impl Secants {
 
     /// The next point starts a new chain.
     pub(crate) fn forget_point(&mut self, store: &mut Store) {
-        store.release(self.point.take().into_iter().flat_map(|point| [point.f, point.g]));
+        if let Some(point) = self.point.take() {
+            store.release([point.f, point.g]);
+        }
     }
 
     pub(crate) fn forget_remainders(&mut self, store: &mut Store) {

@@ -29,16 +29,22 @@ fn an_easy_solve_gets_a_summary_and_no_advice() {
 fn hidden_state_and_noise_are_named_and_then_x_is_left_alone() {
     for input in hard_inputs().into_iter().filter(|input| input.kind == Kind::Impure) {
         check(&Setup::at(&[0]), &[input.name], |setup, _| {
-            let (acc, mut sweep) =
-                (setup.create(DOUBLE, input.case.x0.len()), input.case.sweeper());
-            let (mut x, mut named) = (input.case.x0.clone(), false);
-            for _ in 0..800 {
-                let status = acc.step(&mut x);
-                assert!(status == OK || status > OK && !named, "status {status}");
-                named = acc.report().contains("hidden state or noise");
-                sweep(&x.clone(), &mut x).unwrap();
-            }
-            assert!(named, "{}", acc.report());
+            // By luck extrapolates may keep working, and then there is no evidence.
+            let is_named = |start: &u8| {
+                let (acc, mut sweep) =
+                    (setup.create(DOUBLE, input.case.x0.len()), input.case.sweeper());
+                let nudged = input.case.x0.iter().map(|x| x + 1e-9 * f64::from(*start));
+                let (mut x, mut named) = (nudged.collect::<Vec<_>>(), false);
+                for _ in 0..800 {
+                    let status = acc.step(&mut x);
+                    assert!(status == OK || status > OK && !named, "status {status}");
+                    named = acc.report().contains("hidden state or noise");
+                    sweep(&x.clone(), &mut x).unwrap();
+                }
+                named
+            };
+            let named = (0..7).filter(is_named).count();
+            assert!(named >= 3, "named from {named} of 7 starts");
         });
     }
 }

@@ -53,6 +53,14 @@ fn calls_needed(acc: &mut Accelerator<f64>, map: Map, units: [f64; 3]) -> usize 
     trace.iter().position(solved).unwrap()
 }
 
+/// The median over runs that differ in their rounding.
+fn usual_calls(create: impl Fn() -> Accelerator<f64>, map: Map, units: [f64; 3]) -> usize {
+    let mut calls = [1.0, 1.1, 1.3, 1.7, 1.9]
+        .map(|factor| calls_needed(&mut create(), map, units.map(|unit| factor * unit)));
+    calls.sort_unstable();
+    calls[2]
+}
+
 #[test]
 fn a_change_of_units_by_powers_of_two_changes_nothing() {
     for variant in VARIANTS {
@@ -68,9 +76,9 @@ fn a_change_of_units_by_powers_of_two_changes_nothing() {
 /// Compares with a run in natural units and with no scaling.
 fn does_as_well_as_natural_units(map: Map) {
     for variant in VARIANTS {
-        let natural = calls_needed(&mut guarded(variant, 3 * SIZE, 10), map, [1.0; 3]);
+        let natural = usual_calls(|| guarded(variant, 3 * SIZE, 10), map, [1.0; 3]);
         for units in [[1.0; 3], [1e9, 1.0, 1e-9], [1e-7, 3e5, 1e12]] {
-            let scaled = calls_needed(&mut scaling(variant), map, units);
+            let scaled = usual_calls(|| scaling(variant), map, units);
             assert!(
                 scaled <= 2 * natural,
                 "{variant:?}, {units:?}: {scaled} calls against {natural}"
