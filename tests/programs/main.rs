@@ -6,6 +6,7 @@ mod mpi;
 #[path = "../native/mod.rs"]
 mod native;
 mod readme;
+mod recipes;
 
 /// A row of the table that each example prints.
 #[derive(Debug)]

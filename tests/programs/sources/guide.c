@@ -19,7 +19,7 @@ static void fail(const char *message) {
 
 static vextrap_t *create(int length, int order) {
     vextrap_t *acc;
-    CHECK(vextrap_create(&acc, VEXTRAP_DOUBLE, length, VEXTRAP_SVD_MPE, order) == VEXTRAP_OK);
+    CHECK(vextrap_create(&acc, VEXTRAP_DOUBLE, length, VEXTRAP_AUTO, order) == VEXTRAP_OK);
     sweeps = 0;
     return acc;
 }
@@ -54,7 +54,7 @@ static int every_sweep(void) {
     sweeps = 0;
 
     vextrap_t *acc;
-    if (vextrap_create(&acc, VEXTRAP_DOUBLE, N, VEXTRAP_SVD_MPE, 20) < 0)
+    if (vextrap_create(&acc, VEXTRAP_DOUBLE, N, VEXTRAP_AUTO, 0) < 0)
         fail(vextrap_message(NULL));
     do {
         if (vextrap_step_d(acc, x, N) < 0) fail(vextrap_message(acc));
@@ -68,11 +68,11 @@ static int every_sweep(void) {
 
 static int every_third_sweep(void) {
     double x[N] = {0}, change;
-    vextrap_t *acc = create(N, 20);
+    vextrap_t *acc = create(N, 0);
 
-    int count = 0;
+    vextrap_set_int(acc, VEXTRAP_STRIDE, 3);
     do {
-        if (count++ % 3 == 0 && vextrap_step_d(acc, x, N) < 0) fail(vextrap_message(acc));
+        if (vextrap_step_d(acc, x, N) < 0) fail(vextrap_message(acc));
         change = sweep(x);
     } while (change > tolerance);
 
@@ -87,8 +87,7 @@ static void several_arrays(void) {
     const int ns = 7;
     double u[MAX_NODES][6] = {{0}}, p[MAX_NODES] = {0};
     vextrap_t *acc;
-    CHECK(vextrap_create(&acc, VEXTRAP_DOUBLE, 4 * ns + ns, VEXTRAP_SVD_MPE, 0) == VEXTRAP_OK);
-    CHECK(vextrap_set_int(acc, VEXTRAP_AUTOSCALE, 1) == VEXTRAP_OK);
+    CHECK(vextrap_create(&acc, VEXTRAP_DOUBLE, 4 * ns + ns, VEXTRAP_AUTO, 0) == VEXTRAP_OK);
     for (int node = 0; node < MAX_NODES; node++) u[node][4] = u[node][5] = NAN;
 
     for (int step = 0; step < 40; step++) {
@@ -125,7 +124,7 @@ static double relax(double *density, double *pressure) {
 
 static void derived_fields(void) {
     double density[N], pressure[N], change;
-    vextrap_t *acc = create(N, 20);
+    vextrap_t *acc = create(N, 0);
     for (int i = 0; i < N; i++) density[i] = pressure[i] = 1;
 
     const double zero = 0;
@@ -142,22 +141,22 @@ static void derived_fields(void) {
     CHECK(sweeps < 300); /* the plain loop needs over 1000 */
 }
 
-static int is_physical(const double *x) { return x[0] >= 0; }
+static int is_physical(const double *x) { return x[0] <= 1; }
 
-/* The first extrapolate of the square root from 0.01 is negative. */
+/* A fraction that grows ever more slowly, so that its first extrapolate is beyond 1. */
 static void refused_steps(void) {
     const int n = 1;
-    double x[1] = {0.01};
+    double x[1] = {0};
     vextrap_t *acc = create(n, 1);
     for (int step = 0; step < 60; step++) {
         if (vextrap_step_d(acc, x, n) > 0 && !is_physical(x)) vextrap_reject(acc, x, n);
         CHECK(is_physical(x));
-        x[0] = sqrt(x[0]);
+        x[0] += sqrt(1 - x[0]) / 4 - 0.1;
     }
     int64_t rejected = 0;
     vextrap_get_int(acc, VEXTRAP_ROLLBACKS_REJECTED, &rejected);
     vextrap_destroy(acc);
-    CHECK(rejected > 0 && fabs(x[0] - 1) < 1e-10);
+    CHECK(rejected > 0 && fabs(x[0] - 0.84) < 1e-10);
 }
 
 int main(void) {

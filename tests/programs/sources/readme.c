@@ -30,9 +30,9 @@ static void before(double *x) {
 static void after(double *x) {
     double change;
     vextrap_t *acc;
-    vextrap_create(&acc, VEXTRAP_DOUBLE, n, VEXTRAP_SVD_MPE, 20);
+    vextrap_create(&acc, VEXTRAP_DOUBLE, n, VEXTRAP_AUTO, 0); /* or VEXTRAP_SVD_MPE */
     do {
-        vextrap_step_d(acc, x, n); /* now and then overwrites x with a better one */
+        vextrap_step_d(acc, x, n); /* the new call: may overwrite x with a better one */
         change = sweep(x);
     } while (change > tolerance);
     vextrap_destroy(acc);

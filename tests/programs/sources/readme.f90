@@ -35,7 +35,7 @@ contains
   subroutine after()
     use vextrap
     type(vextrap_accelerator) :: acc
-    call acc%init(x)
+    call acc%init(x, method=VEXTRAP_AUTO) ! or VEXTRAP_SVD_MPE
     do
       call acc%step(x)
       call sweep(x, change)
