@@ -114,7 +114,7 @@ fn edit(mut bytes: Vec<u8>, edits: &[u8]) -> Vec<u8> {
 
 fn check<T: Number>([shape, settings, point]: [u8; 3], edits: &[u8]) {
     let methods = [Method::SvdMpe, Method::Mpe, Method::Rre, Method::Anderson];
-    let method = methods[usize::from(shape / 4 % 4)];
+    let method = if settings >= 192 { Method::Auto } else { methods[usize::from(shape / 4 % 4)] };
     let create = || Accelerator::<T>::new(LENGTH, method, ORDER).unwrap();
     let (map, chosen) = (shape / 16, |bit: u8| settings >> bit & 1 == 1);
 

@@ -194,7 +194,8 @@ impl Scales {
         for ((wanted, scale), field) in wanted.iter_mut().zip(&self.each).zip(sizes) {
             let now = scale.now.max(ROUNDING * kind.epsilon() * field[2] / field[0]);
             if scale.seen > 0.0 {
-                let share = (now / lag / scale.seen).min(1.0).max(1.0 / BOOST);
+                let share = (now / lag).min(scale.seen) / scale.seen;
+                let share = share.max(1.0 / BOOST);
                 // A restarted cycle needs a norm in which f is near to normal, and the full boost
                 // skews it. So where scaling is asked for, a field gets half, as a logarithm.
                 let share = if self.scaling == Scaling::Always { share.sqrt() } else { share };
