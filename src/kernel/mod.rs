@@ -13,6 +13,8 @@ pub(crate) mod memory;
 mod pass;
 mod pool;
 mod program;
+mod rows;
+mod sample;
 mod tile;
 mod weights;
 
@@ -29,6 +31,7 @@ use pass::Pass;
 use pool::Pool;
 pub(crate) use program::{Difference, Dots, Program, Vector};
 use program::{Op, PLACES, Place};
+pub(crate) use sample::{SAMPLE, scramble};
 pub(crate) use weights::{Weights, root};
 
 use crate::error::Result;

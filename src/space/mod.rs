@@ -15,7 +15,8 @@ pub(crate) use scales::{Look, Scale, Scales, Scaling};
 
 use crate::error::{Error, Result, error};
 use crate::kernel::{
-    Checked, Difference, Fields, Findings, Iterate, MAX_FIELDS, Setting, Store, Vector, Weights,
+    Checked, Difference, Fields, Findings, Iterate, MAX_FIELDS, SAMPLE, Setting, Store, Vector,
+    Weights, scramble,
 };
 use crate::scalar::Kind;
 
@@ -144,10 +145,36 @@ impl Space {
     /// Runs the queued program and sums what it measured, with the fields' sizes if it is to
     /// `look` at them. Fails on all ranks if it does on any.
     pub(crate) fn measure(&mut self, input: &Input<'_>, look: Option<Look>) -> Result<Findings> {
+        self.measure_step(input, look, None)
+    }
+
+    /// `measure`, with a `sample` of the step from `last` to x. Without a seed, a rank makes one of
+    /// its own entries, so that its sample does not cancel those of the others.
+    pub(crate) fn measure_step(
+        &mut self,
+        input: &Input<'_>,
+        look: Option<Look>,
+        last: Option<(Vector, &mut Option<u64>)>,
+    ) -> Result<Findings> {
         let scaling = self.inner.scales.scaling != Scaling::Off;
         let tail = if scaling && (look.is_some() || self.is_shared()) { scales::SUMS } else { 0 };
         let searching = self.inner.scales.is_searching();
-        self.measure_with(input, tail, |local, sums| {
+        let shared = self.is_shared();
+        let sampled = if last.is_some() || shared { 2 * SAMPLE } else { 0 };
+        self.measure_with(input, tail + sampled, |local, sums| {
+            let (sums, sample) = sums.split_at_mut(tail);
+            if let Some((last, seed)) = last {
+                let take = |seed, sample: &mut [f64]| {
+                    sample.fill(0.0);
+                    local.store.sample(local.fields, local.weights, (last, seed), sample);
+                };
+                let seed = *seed.get_or_insert_with(|| {
+                    take(0, sample);
+                    let digest = sample.iter().fold(0, |seed, x| scramble(seed ^ x.to_bits()));
+                    if shared { digest >> 1 } else { 0 }
+                });
+                take(seed, sample);
+            }
             look.into_iter().for_each(|look| look.add_sizes(local, searching, sums));
         })
     }
@@ -184,6 +211,12 @@ impl Space {
         Ok(Findings::new(ranks.values()))
     }
 
+    /// The samples that the last `measure_step` took.
+    pub(crate) fn sample(&self) -> &[f64] {
+        let values = self.ranks.values();
+        &values[values.len() - 2 * SAMPLE..]
+    }
+
     /// The inner products of the last `measure`.
     pub(crate) fn dots(&self) -> &[f64] {
         &self.ranks.values()[DOTS..self.tail]
@@ -209,5 +242,5 @@ impl Space {
 }
 
 fn longest_message(store: &Store) -> usize {
-    DOTS + store.max_sums() + LONGEST_TAIL
+    DOTS + store.max_sums() + LONGEST_TAIL.max(scales::SUMS + 2 * SAMPLE)
 }
