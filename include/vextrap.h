@@ -78,6 +78,28 @@
 #define VEXTRAP_AUTO 15
 
 /**
+ * Method: modified minimal polynomial extrapolation, whose step costs the same at any order. Order
+ * and memory as for SVD-MPE.
+ */
+#define VEXTRAP_MMPE 16
+
+/**
+ * Method: the scalar epsilon algorithm, on each entry. Order k, 10 by default, makes epsilon_2k from
+ * 2k + 1 iterates; holds 2k + 2 vectors, and one for the safeguard.
+ */
+#define VEXTRAP_SEA 17
+
+/**
+ * Method: the vector epsilon algorithm. Order as for SEA, and one vector less.
+ */
+#define VEXTRAP_VEA 18
+
+/**
+ * Method: the topological epsilon algorithm, in its second form. Order and memory as for VEA.
+ */
+#define VEXTRAP_TEA 19
+
+/**
  * Status: success, and x is untouched.
  */
 #define VEXTRAP_OK 0
@@ -215,6 +237,13 @@
 #define VEXTRAP_STRIDE 109
 
 /**
+ * Integer option: 1 makes the window of pushes slide, so that every extrapolate comes from the
+ * newest iterates. It doubles the memory, drops the history, and steps are refused. Anderson and
+ * AUTO always slide, and ignore it. Default 0.
+ */
+#define VEXTRAP_SLIDING 110
+
+/**
  * Real option: converged means residual <= ATOL + RTOL * first residual. Default 1e-10, or 1e-5 in
  * single precision.
  */
@@ -240,6 +269,11 @@
  * Read-only real: the last extrapolate's residual if f is linear; infinite if there is none.
  */
 #define VEXTRAP_ESTIMATE 302
+
+/**
+ * Read-only real: the estimated distance from x to the solution; infinite while it is unknown.
+ */
+#define VEXTRAP_ERROR_ESTIMATE 303
 
 /**
  * Read-only integer: steps and pushes that succeeded.
@@ -331,15 +365,21 @@
 
 /**
  * Read-only vector: the last extrapolate's coefficients, oldest iterate first; (re, im) pairs on a
- * complex handle.
+ * complex handle. SEA has none.
  */
 #define VEXTRAP_GAMMA 501
 
 /**
- * Read-only vector: the singular values behind the last extrapolate, largest first. Anderson has
- * none.
+ * Read-only vector: the singular values behind the last extrapolate, largest first. Only SVD-MPE,
+ * MPE and RRE have them.
  */
 #define VEXTRAP_SINGULAR_VALUES 502
+
+/**
+ * Read-only vector: estimates of the dominant eigenvalues of one sweep's Jacobian, as (re, im) pairs
+ * on any handle, largest modulus first. There are none until the run has shown some.
+ */
+#define VEXTRAP_EIGENVALUES 503
 
 /**
  * The most dimensions that a `vextrap_array_t` can have, as in Fortran.

@@ -36,6 +36,10 @@ module vextrap
   integer, parameter, public :: VEXTRAP_RRE = 13
   integer, parameter, public :: VEXTRAP_ANDERSON = 14
   integer, parameter, public :: VEXTRAP_AUTO = 15
+  integer, parameter, public :: VEXTRAP_MMPE = 16
+  integer, parameter, public :: VEXTRAP_SEA = 17
+  integer, parameter, public :: VEXTRAP_VEA = 18
+  integer, parameter, public :: VEXTRAP_TEA = 19
   ! Statuses. Positive: the arrays were overwritten. Negative: an error.
   integer, parameter, public :: VEXTRAP_OK = 0
   integer, parameter, public :: VEXTRAP_EXTRAPOLATED = 1
@@ -64,6 +68,7 @@ module vextrap
   integer, parameter, public :: VEXTRAP_AUTOSCALE = 107
   integer, parameter, public :: VEXTRAP_REPELLING = 108
   integer, parameter, public :: VEXTRAP_STRIDE = 109
+  integer, parameter, public :: VEXTRAP_SLIDING = 110
   ! Real options.
   integer, parameter, public :: VEXTRAP_RTOL = 201
   integer, parameter, public :: VEXTRAP_ATOL = 202
@@ -71,6 +76,7 @@ module vextrap
   ! Read-only reals.
   integer, parameter, public :: VEXTRAP_RESIDUAL = 301
   integer, parameter, public :: VEXTRAP_ESTIMATE = 302
+  integer, parameter, public :: VEXTRAP_ERROR_ESTIMATE = 303
   ! Read-only integers.
   integer, parameter, public :: VEXTRAP_STEPS = 401
   integer, parameter, public :: VEXTRAP_CYCLES = 402
@@ -92,6 +98,7 @@ module vextrap
   ! Read-only vectors.
   integer, parameter, public :: VEXTRAP_GAMMA = 501
   integer, parameter, public :: VEXTRAP_SINGULAR_VALUES = 502
+  integer, parameter, public :: VEXTRAP_EIGENVALUES = 503
 
   ! Flags such as -freal-4-real-8 widen even real(c_float). The procedures for single precision then
   ! take a kind that clashes with no other, and the library refuses arrays of it.
@@ -1483,7 +1490,7 @@ contains
     call finish(state, returned, stat)
   end subroutine
 
-  !> Reads VEXTRAP_SINGULAR_VALUES, or VEXTRAP_GAMMA of a real accelerator.
+  !> Reads VEXTRAP_SINGULAR_VALUES, VEXTRAP_EIGENVALUES as pairs, or a real VEXTRAP_GAMMA.
   recursive subroutine get_vector_d(self, key, value, stat)
     class(vextrap_accelerator), intent(in) :: self
     integer, intent(in) :: key
@@ -1499,7 +1506,7 @@ contains
     end if
   end subroutine
 
-  !> Reads VEXTRAP_GAMMA or VEXTRAP_SINGULAR_VALUES of any accelerator.
+  !> Reads VEXTRAP_GAMMA, VEXTRAP_SINGULAR_VALUES or VEXTRAP_EIGENVALUES of any accelerator.
   recursive subroutine get_vector_z(self, key, value, stat)
     class(vextrap_accelerator), intent(in) :: self
     integer, intent(in) :: key
@@ -1511,7 +1518,7 @@ contains
     allocate (value(0))
     if (.not. enter(self, READS, state, stat)) return
     returned = read_vector(state%handle, key, parts)
-    if (gives_pairs(state, key)) then
+    if (gives_pairs(state, key) .or. key == VEXTRAP_EIGENVALUES) then
       value = cmplx(parts(1::2), parts(2::2), c_double_complex)
     else
       value = cmplx(parts, kind=c_double_complex)

@@ -25,7 +25,7 @@ pub struct Accelerator<T> {
 
 impl<T: Scalar> Accelerator<T> {
     /// An accelerator for iterates of `length` scalars, with all its memory. Order 0 is the
-    /// method's default: 20, or 10 for Anderson. The limits are 2^48 for the length and 256 for the
+    /// method's default: 20, or 10 for Anderson and the epsilon algorithms. The limits are 2^48 for the length and 256 for the
     /// order.
     pub fn new(length: usize, method: Method, order: usize) -> Result<Self, Error> {
         Ok(Self {
@@ -55,7 +55,7 @@ impl<T: Scalar> Accelerator<T> {
     }
 
     /// Watches an iterate of a sequence that will not be restarted. After n + k + 2 iterates the
-    /// next window begins.
+    /// next window begins, unless it is [`sliding`](Options::sliding).
     pub fn push(&mut self, x: &[T]) -> Result<(), Error> {
         Iterate::watch(x, |x| self.engine.push(Ok(x)))
     }
@@ -113,15 +113,26 @@ impl<T: Scalar> Accelerator<T> {
         self.engine.published.estimate
     }
 
-    /// The last extrapolate's coefficients, oldest iterate first.
+    /// The last extrapolate's coefficients, oldest iterate first. SEA has none.
     pub fn gamma(&self) -> &[Complex<f64>] {
         &self.engine.published.gamma
     }
 
-    /// The singular values of M^½ U L^−½ for the last extrapolate, largest first. Anderson has
-    /// none.
+    /// The singular values of M^½ U L^−½ for the last extrapolate, largest first. Only SVD-MPE,
+    /// MPE and RRE have them.
     pub fn singular_values(&self) -> Result<Vec<f64>, Error> {
         self.engine.singular_values()
+    }
+
+    /// Estimates of the dominant eigenvalues of one sweep's Jacobian, largest modulus first. There
+    /// are none until the run has shown some.
+    pub fn eigenvalues(&self) -> Result<Vec<Complex<f64>>, Error> {
+        self.engine.eigenvalues()
+    }
+
+    /// The estimated distance from x to the solution; infinite while it is unknown.
+    pub fn error_estimate(&self) -> f64 {
+        self.engine.error_estimate()
     }
 
     /// What has happened so far.

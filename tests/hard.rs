@@ -10,6 +10,10 @@ const METHODS: &[(&str, Method)] = &[
     ("RRE", Method::Rre),
     ("ANDERSON", Method::Anderson),
     ("AUTO", Method::Auto),
+    ("MMPE", Method::Mmpe),
+    ("SEA", Method::Sea),
+    ("VEA", Method::Vea),
+    ("TEA", Method::Tea),
 ];
 
 /// The instances drawn from each family.

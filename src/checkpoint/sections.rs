@@ -19,6 +19,7 @@ const VECTORS: Tag = *b"VECTORS ";
 const SCALES: Tag = *b"scales 1";
 const STRIDE: Tag = *b"stride 1";
 const NOTES: Tag = *b"notes 1 ";
+const OUTLOOK: Tag = *b"outlk 1 ";
 
 fn section(
     to: &mut Writer<'_>,
@@ -46,6 +47,7 @@ pub(super) fn write(engine: &Engine, to: &mut Writer<'_>) -> Result<()> {
     section(to, SCALES, |to| to.put(engine.space.inner.scales))?;
     section(to, STRIDE, |to| to.put(engine.stride))?;
     section(to, NOTES, |to| to.put(engine.notes))?;
+    section(to, OUTLOOK, |to| engine.outlook.save(to))?;
     for (tag, rule) in { engine.safeguard }.sections() {
         section(to, tag, |to| rule.exchange(to))?;
     }
@@ -144,6 +146,7 @@ fn read_rules(state: &mut State, from: &mut Reader<'_>) -> Result<()> {
         ];
         match state.safeguard.sections().into_iter().chain(others).find(|part| part.0 == tag) {
             Some((_, part)) => part.exchange(from)?,
+            None if tag == OUTLOOK => state.outlook.load(from)?,
             None => {
                 let name = tag.escape_ascii();
                 ensure!(

@@ -1,6 +1,6 @@
 //! All that a checkpoint holds but its vectors, as read from any version, and its way into an engine.
 
-use crate::engine::{Counters, Engine, Held, Notes, Options, Progress, Published, Stride};
+use crate::engine::{Counters, Engine, Held, Notes, Options, Outlook, Progress, Published, Stride};
 use crate::error::{Result, ensure};
 use crate::history::{self, Scheme};
 use crate::kernel::{Buffer, Vector, memory};
@@ -20,6 +20,7 @@ pub(super) struct State {
     pub(super) stride: Stride,
     pub(super) safeguard: Safeguard,
     pub(super) notes: Notes,
+    pub(super) outlook: Outlook,
     published: Published,
     pub(super) history: Box<dyn Scheme>,
     pub(super) held: Held,
@@ -82,8 +83,9 @@ impl State {
             stride: Stride::default(),
             safeguard: Safeguard::default(),
             notes: Notes::default(),
+            outlook: Outlook::new()?,
             published: Published::new(method, order)?,
-            history: history::new(method, shape, order, options.landmarks)?,
+            history: history::new(method, shape, order, options.landmarks, options.sliding)?,
             held: Held::default(),
             counts: [0; 2],
             further: [None; 4],
@@ -107,6 +109,7 @@ impl State {
             && self.progress.scale == binade(self.progress.scale)
             && (last.is_some() || outline.differences == 0 && target.is_none())
             && (self.safeguard.anchor.is_none() || self.options.safeguard)
+            && (slides || !self.options.sliding || trial.is_none() && target.is_none())
             && (!slides || plain.or(target).is_none())
             && match trial {
                 Some(_) => {
@@ -140,7 +143,7 @@ impl State {
         (engine.counters, engine.progress, engine.stride) =
             (self.counters, self.progress, self.stride);
         (engine.safeguard, engine.notes) = (self.safeguard, self.notes);
-        (engine.published, engine.held) = (self.published, self.held);
+        (engine.published, engine.held, engine.outlook) = (self.published, self.held, self.outlook);
         Ok(Vectors(order))
     }
 }

@@ -112,8 +112,10 @@ impl Engine {
         }
         self.space.store.program.survey(U, difference, since);
         let plan = self.history.plan(&mut self.space.store, difference);
-        let found =
-            self.space.measure(input, look).inspect_err(|_| self.space.store.release(plan.copy))?;
+        let found = self
+            .space
+            .measure_step(input, look, Some((last, &mut self.outlook.seed)))
+            .inspect_err(|_| self.space.store.release(plan.copy))?;
         let scale = if found.peak > 0.0 { kind.scale_for(found.peak) } else { swept };
         let in_range = scale == swept || kind.can_square(found.peak * swept);
 

@@ -5,6 +5,7 @@ mod emit;
 mod judge;
 mod measure;
 mod options;
+mod outlook;
 mod report;
 mod series;
 mod settings;
@@ -17,6 +18,7 @@ pub use diagnostics::Counters;
 pub(crate) use diagnostics::{Notes, Sink};
 pub use options::Options;
 use options::{MAX_LENGTH, MAX_ORDER};
+pub(crate) use outlook::Outlook;
 pub(crate) use report::Report;
 pub use step::Step;
 pub(crate) use stride::Stride;
@@ -41,15 +43,23 @@ pub(crate) struct Published {
 
 impl Published {
     pub(crate) fn new(method: Method, order: usize) -> Result<Self> {
-        let r = Matrix::new(if method.slides() { 0 } else { order + 1 })?;
-        Ok(Self { estimate: f64::INFINITY, gamma: memory::with_capacity(order + 1)?, r })
+        let (points, columns) = match method {
+            Method::SvdMpe | Method::Mpe | Method::Rre => (order + 1, order + 1),
+            Method::Sea => (0, 0),
+            Method::Vea | Method::Tea => (2 * order + 1, 0),
+            _ => (order + 1, 0),
+        };
+        let r = Matrix::new(columns)?;
+        Ok(Self { estimate: f64::INFINITY, gamma: memory::with_capacity(points)?, r })
     }
 
     fn take(&mut self, (fit, r): (&Fit, Option<&Matrix>)) {
         self.estimate = fit.estimate;
         self.gamma.clear();
-        self.gamma.extend_from_slice(&fit.gamma);
-        if let Some(r) = r {
+        if self.gamma.capacity() > 0 {
+            self.gamma.extend_from_slice(&fit.gamma);
+        }
+        if let Some(r) = r.filter(|_| self.r.size() > 0) {
             (0..fit.gamma.len()).for_each(|j| self.r.upper_mut(j).copy_from_slice(r.upper(j)));
         }
     }
@@ -121,6 +131,7 @@ pub(crate) struct Engine {
     pub(crate) counters: Counters,
     pub(crate) notes: Notes,
     pub(crate) published: Published,
+    pub(crate) outlook: Outlook,
     sink: Option<Sink>,
     /// Whether the environment asked for the log, and for the report at the end.
     pub(crate) traced: bool,
@@ -147,8 +158,11 @@ impl Engine {
         // Most physical maps use a conjugate or a modulus, and are linear only over the reals.
         let complex = kind.is_complex() && method != Method::Auto;
         let shape = Shape { kind, length: length as usize, complex };
-        let history = history::new(method, shape, order, options.landmarks)?;
-        let mut space = Space::new(Store::new(shape, history.needs().0, options.threads)?, order)?;
+        let history = history::new(method, shape, order, options.landmarks, options.sliding)?;
+        let mut space = Space::new(
+            Store::new(shape, history.needs().0, options.threads)?,
+            method.differences(order) - 1,
+        )?;
         space.store.equip(options.threads, options.safeguard)?;
         space.inner.scales = Scales::new(options.scaling(method));
         Ok(Self {
@@ -165,6 +179,7 @@ impl Engine {
             counters: Counters::default(),
             notes: Notes::default(),
             published: Published::new(method, order)?,
+            outlook: Outlook::new()?,
             sink: None,
             traced,
             text: Vec::new(),
@@ -182,7 +197,12 @@ impl Engine {
     pub(crate) fn bytes(&self) -> usize {
         let published = self.published.r.bytes() + memory::bytes(&self.published.gamma);
         let l = self.l.as_ref().map_or(0, CoefficientNorm::bytes);
-        size_of::<Self>() + self.space.bytes() + self.history.needs().1 + published + l
+        size_of::<Self>()
+            + self.space.bytes()
+            + self.history.needs().1
+            + published
+            + l
+            + self.outlook.bytes()
     }
 
     fn tolerance(&self) -> f64 {
@@ -246,6 +266,7 @@ impl Engine {
         self.progress.residual = f64::INFINITY;
         self.progress.first_residual = f64::INFINITY;
         self.progress.readings = 0;
+        self.outlook.clear();
     }
 
     /// Nothing that was measured in the old M holds in the new one.

@@ -47,12 +47,16 @@ pub struct Options {
     /// The first call and every `stride`-th after it work, and the others return at once. 0 lets the
     /// library choose. Default 1, or 0 for AUTO.
     pub stride: u64,
+    /// Whether the window of pushes slides, so that every extrapolate comes from the newest
+    /// iterates. It doubles the memory, and steps are refused. Anderson and AUTO always slide, and
+    /// ignore it. Default off.
+    pub sliding: bool,
 }
 
 records! {
     Options {
         warmup, delay, safeguard, threads, landmarks, log, autoscale, rtol, atol, damping, repelling,
-        stride
+        stride, sliding
     }
 }
 
@@ -79,6 +83,7 @@ impl Options {
             damping: 1.0,
             repelling: false,
             stride: u64::from(!auto),
+            sliding: false,
         }
     }
 

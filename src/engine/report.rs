@@ -17,8 +17,18 @@ pub(crate) struct Report<'a>(pub(crate) &'a Engine);
 type Part = fn(&Engine, &mut Formatter<'_>) -> fmt::Result;
 
 /// Each writes whole lines, or nothing.
-const PARTS: [Part; 8] =
-    [summary, not_finite, hidden_state, ranks, short_solves, direction, scaling, restraint];
+const PARTS: [Part; 10] = [
+    summary,
+    plain_loop,
+    accuracy,
+    not_finite,
+    hidden_state,
+    ranks,
+    short_solves,
+    direction,
+    scaling,
+    restraint,
+];
 
 impl Display for Report<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -63,6 +73,28 @@ fn summary(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
         write!(f, " The residual went from {first:.2e} to {last:.2e}.")?;
     }
     writeln!(f)
+}
+
+fn plain_loop(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
+    let values = engine.eigenvalues().unwrap_or_default();
+    let Some(rate) = values.first().map(|value| value.norm()) else { return Ok(()) };
+    write!(f, "The plain loop's slowest mode changes by a factor of about {rate:.6} a sweep.")?;
+    let progress = &engine.progress;
+    let fall = progress.residual / (progress.first_residual * engine.stride.widening());
+    let sweeps = (fall.max(engine.kind().epsilon()).ln() / rate.ln()).ceil();
+    if rate < 1.0 && fall < 1.0 {
+        write!(f, " At that rate it would have needed {sweeps:.0} sweeps to get as far.")?;
+    }
+    writeln!(f)
+}
+
+fn accuracy(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
+    let (error, epsilon) = (engine.error_estimate(), engine.kind().epsilon());
+    let Some((_, size)) = engine.outlook.error(epsilon).filter(|_| error.is_finite()) else {
+        return Ok(());
+    };
+    let digits = (size / error).min(1.0 / epsilon).log10().floor().max(0.0);
+    writeln!(f, "x is about {error:.1e} from the solution: trust {digits:.0} digit(s) of its norm.")
 }
 
 fn not_finite(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {

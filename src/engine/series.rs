@@ -25,9 +25,12 @@ impl Engine {
             let bench = Bench { space: &mut engine.space, input, l: engine.l.as_ref(), rules };
             let proposal = engine.history.propose(bench, Occasion::Preview(last))?;
             let store = &mut engine.space.store;
+            // An epsilon algorithm's estimate is too rough to prefer a part of a window by.
+            let comparable = !engine.method.is_epsilon();
             if proposal.is_some_and(|proposal| {
                 safeguard::exists(&proposal)
-                    && (kept.is_none() || proposal.estimate <= engine.published.estimate)
+                    && (kept.is_none()
+                        || comparable && proposal.estimate <= engine.published.estimate)
             }) {
                 engine.history.extrapolate(store, rules);
                 store.program.keep_finite(S, last);

@@ -14,8 +14,11 @@ impl Engine {
     pub(crate) fn set_options(&mut self, new: Options) -> Result<()> {
         let (old, shape) = (self.options, self.space.store.shape);
         new.check(shape.kind, self.method, self.order)?;
-        if new.landmarks != old.landmarks {
-            self.adopt(history::new(self.method, shape, self.order, new.landmarks)?, new)?;
+        if (new.landmarks, new.sliding) != (old.landmarks, old.sliding) {
+            self.adopt(
+                history::new(self.method, shape, self.order, new.landmarks, new.sliding)?,
+                new,
+            )?;
         } else {
             self.space.store.equip(new.threads, new.safeguard)?;
         }
@@ -25,8 +28,8 @@ impl Engine {
         }
         if new.autoscale != old.autoscale {
             self.change_norm();
-        } else if (new.warmup, new.delay, new.landmarks, new.stride)
-            != (old.warmup, old.delay, old.landmarks, old.stride)
+        } else if (new.warmup, new.delay, new.landmarks, new.stride, new.sliding)
+            != (old.warmup, old.delay, old.landmarks, old.stride, old.sliding)
         {
             self.drop_history();
         }

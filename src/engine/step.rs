@@ -22,6 +22,11 @@ pub enum Step {
 
 impl Engine {
     pub(crate) fn step(&mut self, x: Result<Iterate<'_>>) -> Result<Step> {
+        let sliding = self.options.sliding && !self.method.slides();
+        let x = x.and_then(|x| {
+            ensure!(!sliding, State, "VEXTRAP_SLIDING is for pushes; set it to 0 before a step");
+            Ok(x)
+        });
         self.collective(Call::Step, x, |engine, input| engine.take(input, true))
     }
 
@@ -146,6 +151,10 @@ impl Engine {
             return Ok(self.leave(input, None));
         }
         self.count_down(&reading);
+        if !self.progress.given {
+            let scaled = !self.space.inner.weights.fields.is_empty();
+            self.outlook.watch(self.space.sample(), &reading, scaled);
+        }
 
         let holding =
             self.options.safeguard && restarts && self.is_within_tolerance() && !was_within;

@@ -23,6 +23,16 @@ pub const VEXTRAP_ANDERSON: c_int = 14;
 /// Method: whatever this release does best without tuning. Default order 20; holds at most
 /// order + 3 vectors, from order 3 on. Its counts may improve from release to release.
 pub const VEXTRAP_AUTO: c_int = 15;
+/// Method: modified minimal polynomial extrapolation, whose step costs the same at any order. Order
+/// and memory as for SVD-MPE.
+pub const VEXTRAP_MMPE: c_int = 16;
+/// Method: the scalar epsilon algorithm, on each entry. Order k, 10 by default, makes epsilon_2k from
+/// 2k + 1 iterates; holds 2k + 2 vectors, and one for the safeguard.
+pub const VEXTRAP_SEA: c_int = 17;
+/// Method: the vector epsilon algorithm. Order as for SEA, and one vector less.
+pub const VEXTRAP_VEA: c_int = 18;
+/// Method: the topological epsilon algorithm, in its second form. Order and memory as for VEA.
+pub const VEXTRAP_TEA: c_int = 19;
 
 /// Status: success, and x is untouched.
 pub const VEXTRAP_OK: c_int = 0;
@@ -84,6 +94,10 @@ pub const VEXTRAP_REPELLING: c_int = 108;
 /// Integer option: the first call and every p-th after it work, and the others return 0 at once.
 /// 0 lets the library choose. Default 1, or 0 for AUTO.
 pub const VEXTRAP_STRIDE: c_int = 109;
+/// Integer option: 1 makes the window of pushes slide, so that every extrapolate comes from the
+/// newest iterates. It doubles the memory, drops the history, and steps are refused. Anderson and
+/// AUTO always slide, and ignore it. Default 0.
+pub const VEXTRAP_SLIDING: c_int = 110;
 
 /// Real option: converged means residual <= ATOL + RTOL * first residual. Default 1e-10, or 1e-5 in
 /// single precision.
@@ -98,6 +112,8 @@ pub const VEXTRAP_DAMPING: c_int = 203;
 pub const VEXTRAP_RESIDUAL: c_int = 301;
 /// Read-only real: the last extrapolate's residual if f is linear; infinite if there is none.
 pub const VEXTRAP_ESTIMATE: c_int = 302;
+/// Read-only real: the estimated distance from x to the solution; infinite while it is unknown.
+pub const VEXTRAP_ERROR_ESTIMATE: c_int = 303;
 
 /// Read-only integer: steps and pushes that succeeded.
 pub const VEXTRAP_STEPS: c_int = 401;
@@ -138,8 +154,11 @@ pub const VEXTRAP_BACKOFFS: c_int = 422;
 pub const VEXTRAP_SKIPPED_TOO_LONG: c_int = 423;
 
 /// Read-only vector: the last extrapolate's coefficients, oldest iterate first; (re, im) pairs on a
-/// complex handle.
+/// complex handle. SEA has none.
 pub const VEXTRAP_GAMMA: c_int = 501;
-/// Read-only vector: the singular values behind the last extrapolate, largest first. Anderson has
-/// none.
+/// Read-only vector: the singular values behind the last extrapolate, largest first. Only SVD-MPE,
+/// MPE and RRE have them.
 pub const VEXTRAP_SINGULAR_VALUES: c_int = 502;
+/// Read-only vector: estimates of the dominant eigenvalues of one sweep's Jacobian, as (re, im) pairs
+/// on any handle, largest modulus first. There are none until the run has shown some.
+pub const VEXTRAP_EIGENVALUES: c_int = 503;

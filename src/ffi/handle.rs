@@ -149,7 +149,9 @@ pub unsafe extern "C" fn vextrap_create(
                 Method,
                 "the method {method} is unknown; it must be VEXTRAP_SVD_MPE ({VEXTRAP_SVD_MPE}), \
                  VEXTRAP_MPE ({VEXTRAP_MPE}), VEXTRAP_RRE ({VEXTRAP_RRE}), \
-                 VEXTRAP_ANDERSON ({VEXTRAP_ANDERSON}) or VEXTRAP_AUTO ({VEXTRAP_AUTO})"
+                 VEXTRAP_ANDERSON ({VEXTRAP_ANDERSON}), VEXTRAP_AUTO ({VEXTRAP_AUTO}), \
+                 VEXTRAP_MMPE ({VEXTRAP_MMPE}), VEXTRAP_SEA ({VEXTRAP_SEA}), \
+                 VEXTRAP_VEA ({VEXTRAP_VEA}) or VEXTRAP_TEA ({VEXTRAP_TEA})"
             )
         })?;
         let engine = Mutex::new(Engine::new(kind, length.into(), method, order.into())?);

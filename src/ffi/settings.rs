@@ -41,6 +41,7 @@ fn read_int(engine: &Engine, key: c_int) -> Result<u64> {
         VEXTRAP_AUTOSCALE => options.autoscale.into(),
         VEXTRAP_REPELLING => options.repelling.into(),
         VEXTRAP_STRIDE => options.stride,
+        VEXTRAP_SLIDING => options.sliding.into(),
         VEXTRAP_STEPS => counters.steps,
         VEXTRAP_CYCLES => counters.cycles,
         VEXTRAP_ROLLBACKS => counters.rollbacks(),
@@ -83,6 +84,7 @@ fn write_int(engine: &mut Engine, key: c_int, value: i64) -> Result<()> {
         VEXTRAP_AUTOSCALE => options.autoscale = flag("VEXTRAP_AUTOSCALE")?,
         VEXTRAP_REPELLING => options.repelling = flag("VEXTRAP_REPELLING")?,
         VEXTRAP_STRIDE => options.stride = count("VEXTRAP_STRIDE")?,
+        VEXTRAP_SLIDING => options.sliding = flag("VEXTRAP_SLIDING")?,
         _ => return Err(unknown(key, "an integer option that can be set")),
     }
     engine.set_options(options)
@@ -137,6 +139,7 @@ pub unsafe extern "C" fn vextrap_get_real(
         VEXTRAP_DAMPING => Ok(engine.options.damping),
         VEXTRAP_RESIDUAL => Ok(engine.progress.residual),
         VEXTRAP_ESTIMATE => Ok(engine.published.estimate),
+        VEXTRAP_ERROR_ESTIMATE => Ok(engine.error_estimate()),
         _ => Err(unknown(key, "a real")),
     };
     // SAFETY: the header's contract.
@@ -160,6 +163,9 @@ pub unsafe extern "C" fn vextrap_get_vector(
                 memory::collect(parts.iter().copied().step_by(3 - engine.kind().parts()))?
             }
             VEXTRAP_SINGULAR_VALUES => engine.singular_values()?,
+            VEXTRAP_EIGENVALUES => {
+                memory::collect(bytemuck::cast_slice(&engine.eigenvalues()?).iter().copied())?
+            }
             _ => return Err(unknown(key, "a vector")),
         };
         let needed = found.len() as i64;

@@ -36,16 +36,30 @@ pub(crate) struct Basis {
     pub(crate) r: Matrix,
     /// (I + L)*: entry (i, j) is q_i* q_j for i < j.
     pub(crate) overlap: Matrix,
+    /// Differences from this one on are stored raw, so that a step's cost stops growing. U = Q R
+    /// still holds, but R no longer gives norms.
+    reach: usize,
+    /// ‖u_j − u_{j−1}‖ of the newest two, which whoever fits raw differences must measure.
+    pub(crate) change: f64,
     work: Vec<C64>,
 }
 
 impl Basis {
-    pub(crate) fn new(order: usize) -> Result<Self> {
+    pub(crate) fn new(order: usize, reach: usize) -> Result<Self> {
         let size = order + 1;
         let mut overlap = Matrix::new(size)?;
         (0..size).for_each(|j| overlap[(j, j)] = C64::ONE);
         let (columns, work) = (memory::with_capacity(size)?, memory::filled(C64::ZERO, size)?);
-        Ok(Self { start: None, columns, waiting: false, r: Matrix::new(size)?, overlap, work })
+        Ok(Self {
+            start: None,
+            columns,
+            waiting: false,
+            r: Matrix::new(size)?,
+            overlap,
+            reach,
+            change: 0.0,
+            work,
+        })
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -59,8 +73,24 @@ impl Basis {
         self.columns.len()
     }
 
-    pub(crate) fn vectors(&self) -> impl Iterator<Item = Vector> + Clone + '_ {
+    pub(crate) fn vectors(&self) -> impl DoubleEndedIterator<Item = Vector> + Clone + '_ {
         self.columns.iter().map(|column| column.vector)
+    }
+
+    pub(crate) fn has_raw(&self) -> bool {
+        self.len() > self.reach
+    }
+
+    /// The columns that `project` leaves out.
+    pub(crate) fn unmeasured(&self) -> usize {
+        if self.has_raw() { self.len() - 1 } else { 0 }
+    }
+
+    /// u_j to its last digit, as the number and the coefficient of each stored vector in it.
+    pub(crate) fn recipe(&self, j: usize) -> impl Iterator<Item = (usize, C64)> + '_ {
+        let earlier = 0..if j < self.reach { j } else { 0 };
+        let earlier = earlier.map(move |l| (l, self.r[(l, j)] * self.columns[l].to_unit));
+        earlier.chain([(j, (1.0 / self.columns[j].scale).into())])
     }
 
     /// Forgets the cycle. Returns the vectors that it held.
@@ -96,19 +126,20 @@ impl Basis {
     /// Queues the inner products of Q and `u` with the newest w and `u`.
     pub(crate) fn project(&self, program: &mut Program, u: Vector) -> Dots {
         let w = self.vectors().last().unwrap_or(Vector::ZERO);
-        program.dots(self.vectors().chain([u]), [w, u])
+        program.dots(self.vectors().skip(self.unmeasured()).chain([u]), [w, u])
     }
 
     /// Completes the newest column from what `project` measured: its pivot and its row of L.
     pub(crate) fn normalise(&mut self, kind: Kind, dots: Dots, sums: &[f64]) {
+        let skipped = self.unmeasured();
         let Some((column, earlier)) = self.columns.split_last_mut() else { return };
         let j = earlier.len();
-        let norm = dots.get(sums, j, 0).re.max(0.0).sqrt();
+        let norm = dots.get(sums, j - skipped, 0).re.max(0.0).sqrt();
         let pivot = norm / column.scale;
         self.r[(j, j)] = pivot.into();
         column.to_unit =
             if pivot > 4.0 * kind.epsilon() * column.length { 1.0 / norm } else { 0.0 };
-        for (i, q) in earlier.iter().enumerate() {
+        for (i, q) in earlier.iter().enumerate().skip(skipped) {
             self.overlap[(i, j)] = dots.get(sums, i, 0) * q.to_unit * column.to_unit;
         }
     }
@@ -135,11 +166,19 @@ impl Basis {
         let j = self.len();
         let mut work = std::mem::take(&mut self.work);
         let r = &mut work[..j];
-        self.coordinates(|i| dots.get(sums, i, 1), r);
-        let rest = dots.get(sums, j, 1).re - dense::dot(r, r).re;
-        for (entry, r) in self.r.upper_mut(j).iter_mut().zip(
-            r.iter().copied().chain([rest.max(epsilon * dots.get(sums, j, 1).re).sqrt().into()]),
-        ) {
+        if j < self.reach {
+            self.coordinates(|i| dots.get(sums, i, 1), r);
+        } else {
+            r.fill(C64::ZERO);
+        }
+        let square = dots.get(sums, j - self.unmeasured(), 1).re;
+        let rest = square - dense::dot(r, r).re;
+        for (entry, r) in self
+            .r
+            .upper_mut(j)
+            .iter_mut()
+            .zip(r.iter().copied().chain([rest.max(epsilon * square).sqrt().into()]))
+        {
             *entry = r * unit;
         }
         self.work = work;
@@ -152,6 +191,19 @@ impl Basis {
     pub(crate) fn norm_of_two(&self, j: usize, sign: f64, i: usize) -> f64 {
         let before = self.r.upper(i).iter().chain(std::iter::repeat(&C64::ZERO));
         dense::norm(self.r.upper(j).iter().zip(before).map(|(now, before)| now + sign * before))
+    }
+
+    /// ‖(1 − share) u_j + share · u_{j−1}‖ for the newest difference.
+    pub(crate) fn norm_between(&self, share: f64) -> f64 {
+        let j = self.len() - 1;
+        if !self.has_raw() {
+            return (1.0 - share) * self.norm_of_two(j, share / (1.0 - share), j - 1);
+        }
+        let unit = self.columns[j].length;
+        let [before, change] = [self.columns[j - 1].length / unit, self.change / unit];
+        unit * ((1.0 - share) * (1.0 - share * change * change) + share * before * before)
+            .max(0.0)
+            .sqrt()
     }
 
     /// The terms of `factor` · u_j, on the columns that do not wait.
@@ -218,13 +270,14 @@ impl Basis {
     }
 
     /// η = R (ξ + β γ), with ξ from the end of step 3 of Table 1. Then x_n + Q η is Σ γ_i x_{n+i}
-    /// when β = 0, and Σ γ_i x_{n+i+1} when β = 1.
+    /// when β = 0, and Σ γ_i x_{n+i+1} when β = 1. γ may include the newest iterate.
     pub(crate) fn eta(
         &mut self,
         gamma: &[C64],
         beta: f64,
     ) -> impl Iterator<Item = C64> + Clone + '_ {
-        let mut xi = C64::ZERO;
+        let (gamma, newest) = gamma.split_at(gamma.len().min(self.len()));
+        let mut xi = newest.first().copied().unwrap_or_default();
         for (entry, &gamma) in self.work.iter_mut().zip(gamma).rev() {
             *entry = xi + beta * gamma;
             xi += gamma;
@@ -244,6 +297,9 @@ impl Basis {
 
     /// The terms of Q η for the last `eta`, on the first `points` columns (step 4 of Table 1).
     pub(crate) fn q_eta(&self, points: usize) -> impl Iterator<Item = (C64, Vector)> + '_ {
-        self.columns.iter().zip(&self.work[..points]).map(|(q, eta)| (eta * q.to_unit, q.vector))
+        self.columns
+            .iter()
+            .zip(self.work.iter().take(points))
+            .map(|(q, eta)| (eta * q.to_unit, q.vector))
     }
 }

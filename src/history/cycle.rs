@@ -2,6 +2,7 @@
 //! may also remember the starts of earlier cycles as landmarks.
 
 use super::basis::{Basis, Column};
+use super::rule::{self, Rule};
 use super::secants::{LEAST_SINE, Pair, Secants};
 use super::{
     Bench, Candidate, Ending, Loss, Numbering, Occasion, Outline, Plan, Point, Proposal, Reading,
@@ -23,13 +24,17 @@ const WORTHWHILE: f64 = 0.25;
 /// cycle.
 const STALL: f64 = 1e-3;
 /// The share of x up to which γ may magnify its rounding.
-const MAGNIFIED: f64 = 1e-4;
-/// Times the root of a step's length, the rise of the residual that the step justifies.
-const RISE: f64 = 0.3;
+pub(super) const MAGNIFIED: f64 = 1e-4;
+/// The differences that MMPE orthogonalises, so that a cycle with few modes can end early.
+const MMPE_REACH: usize = 10;
 
 pub(crate) struct Cycle {
     method: Method,
+    /// One less than the differences in a full cycle.
     order: usize,
+    /// The method's own rule, if it has one, and whether that made the last fit.
+    rule: Option<Box<dyn Rule>>,
+    ruled: bool,
     basis: Basis,
     landmarks: Secants,
     solver: Solver,
@@ -45,10 +50,13 @@ impl Cycle {
         order: usize,
         landmarks: usize,
     ) -> Result<Self> {
+        let order = method.differences(order) - 1;
         Ok(Self {
             method,
             order,
-            basis: Basis::new(order)?,
+            rule: rule::new(method, order + 1)?,
+            ruled: false,
+            basis: Basis::new(order, if method == Method::Mmpe { MMPE_REACH } else { usize::MAX })?,
             landmarks: Secants::new(landmarks)?,
             solver: Solver::new(shape.complex, order + 1, landmarks)?,
             along: Matrix::new(if landmarks > 0 { order + 1 + landmarks } else { 0 })?,
@@ -80,8 +88,16 @@ impl Cycle {
     /// Whether the model cuts the residual by the factor `enough`, or more differences would only
     /// let γ magnify rounding further. That spoils the residual, and totals that nothing restores.
     fn is_good_enough(&mut self, enough: f64, epsilon: f64) -> bool {
+        if self.basis.has_raw() {
+            return false;
+        }
         let (reduction, growth) = self.basis.least(self.basis.len());
         reduction < enough || growth * epsilon > MAGNIFIED
+    }
+
+    /// SEA makes its step in a column of its own.
+    fn spare(&self) -> usize {
+        usize::from(self.method == Method::Sea)
     }
 
     fn uses_landmarks(&self, rules: Rules) -> bool {
@@ -125,6 +141,10 @@ impl Cycle {
         let (epsilon, newest) = (bench.space.kind().epsilon(), self.basis.len() - 1);
         let order =
             self.first_dependent(bench.rules.guarded.then_some(reading), epsilon).unwrap_or(newest);
+        // A cycle that the safeguard cuts short has enough differences for RRE, and too few for a
+        // method that wastes some.
+        let short = bench.rules.guarded && order < self.order && !self.basis.has_raw();
+        self.ruled = self.rule.is_some() && order > 0 && !short;
         if order == 0 {
             return Ok(0);
         }
@@ -132,8 +152,8 @@ impl Cycle {
         let with_landmarks = self.uses_landmarks(bench.rules);
         let pivot_is_good =
             self.basis.r[(newest, newest)].re > epsilon.sqrt().sqrt().sqrt() * reading.residual;
-        let newer =
-            (order == newest && (with_landmarks || !pivot_is_good)).then_some(Vector::ITERATE);
+        let newer = (self.ruled || order == newest && (with_landmarks || !pivot_is_good))
+            .then_some(Vector::ITERATE);
         if let Some(old) = self.landmarks.point.take_if(|_| with_landmarks) {
             let (start, u) = self.first();
             let secant = Pair { scale: u.scale, span: 1, ..old };
@@ -143,6 +163,10 @@ impl Cycle {
         if newer.is_some() || with_landmarks {
             self.finish(bench, newer, if with_landmarks { order + 1 } else { 0 })?;
         }
+        // The last pivot may show only now that the differences hold the whole answer.
+        if self.ruled && bench.rules.guarded && !self.basis.has_raw() {
+            self.ruled = self.first_dependent(None, epsilon).is_none();
+        }
         Ok(order)
     }
 
@@ -150,16 +174,11 @@ impl Cycle {
         let (among, along) = (&self.landmarks.gram, Some(&self.along));
         let gram = Gram { count: landmarks, among, along, sine: LEAST_SINE, real: false };
         self.solver.polynomial(self.method, &self.basis.r, order + 1, bench.l, &gram);
-        if !bench.rules.guarded || self.method == Method::Rre || order == 0 {
+        if !bench.rules.guarded || self.method == Method::Rre || self.rule.is_some() || order == 0 {
             return;
         }
-        // Like conjugate gradients, SVD-MPE and MPE trade a rise of the residual for a long step,
-        // and on diffusion the rise goes as the root of the length. A greater one is no trade: it
-        // is how they wander off on waves. RRE's coefficients never raise the residual.
-        let residual = self.basis.columns[order].length;
-        let length = dense::norm(self.basis.eta(&self.solver.fit.gamma, 0.0)) / residual;
-        let justified = self.solver.fit.estimate <= residual * (RISE * length.sqrt()).max(1.0);
-        if !justified {
+        let step = dense::norm(self.basis.eta(&self.solver.fit.gamma, 0.0));
+        if !rule::is_justified(self.solver.fit.estimate, step, self.basis.columns[order].length) {
             self.solver.polynomial(Method::Rre, &self.basis.r, order + 1, None, &gram);
         }
     }
@@ -174,8 +193,9 @@ impl Scheme for Cycle {
     fn plan(&mut self, store: &mut Store, difference: Difference) -> Plan {
         self.basis.subtract(store, difference.minus);
         // The last iterate of a cycle is never stored: x itself serves.
-        let copy = (self.basis.len() < self.order).then(|| store.take_copy(Vector::ITERATE));
-        Plan { dots: self.basis.project(&mut store.program, U), u: self.basis.len(), copy }
+        let copy = (self.basis.len() < self.order).then(|| store.take_copy(difference.plus));
+        let u = self.basis.len() - self.basis.unmeasured();
+        Plan { dots: self.basis.project(&mut store.program, U), u, copy }
     }
 
     fn record(&mut self, space: &mut Space, last: Vector, reading: &Reading, rules: Rules) -> bool {
@@ -185,6 +205,11 @@ impl Scheme for Cycle {
         }
         let (dots, sums, epsilon) = (reading.plan.dots, space.dots(), space.kind().epsilon());
         self.basis.normalise(space.kind(), dots, sums);
+        // A zero term of a series would make equal neighbours, so it is passed over.
+        if reading.residual == 0.0 && !rules.restarts && self.method.is_epsilon() {
+            space.store.release([last]);
+            return false;
+        }
         let column =
             Column { vector: last, scale: reading.scale, length: reading.residual, to_unit: 0.0 };
         self.basis.append(column, epsilon, 1.0 / reading.difference.scale, dots, sums);
@@ -210,24 +235,37 @@ impl Scheme for Cycle {
             Occasion::Preview(last) => {
                 self.finish(&mut bench, Some(last), 0)?;
                 let Some(newest) = self.basis.len().checked_sub(1) else { return Ok(None) };
-                (self.first_dependent(None, epsilon).unwrap_or(newest), false)
+                let order = self.first_dependent(None, epsilon).unwrap_or(newest);
+                self.ruled = self.rule.is_some() && order > 0;
+                (order, false)
             }
         };
         let closes = self.uses_landmarks(bench.rules);
         self.solve(&bench, order, if closes && order > 0 { self.landmarks.len() } else { 0 });
+        let mut unstable = self.solver.fit.is_unstable();
+        if let Some(rule) = self.rule.as_mut().filter(|_| self.ruled) {
+            rule.fit(&mut self.basis, &mut self.solver, &mut bench)?;
+        }
+        // An epsilon algorithm's γ is no polynomial of the iteration, so there RRE's speaks.
+        if !self.method.is_epsilon() {
+            unstable = self.solver.fit.is_unstable();
+        }
 
         let (fit, first, newest) = (&self.solver.fit, self.first().1.length, self.basis.len() - 1);
+        let (order, raw) = (order.min(fit.gamma.len() - 1), self.basis.has_raw());
         let moved = dense::norm(self.basis.eta(&fit.gamma, 0.0)) / first;
-        let backward = self.basis.is_behind(order);
+        let backward = !raw && self.basis.is_behind(order);
+        let change = self.basis.norm_of_two(newest, -1.0, newest.saturating_sub(1));
         Ok(Some(Proposal {
-            order,
+            order: if self.ruled && self.method.is_epsilon() { newest.div_ceil(2) } else { order },
             estimate: fit.estimate,
-            closes,
+            // A γ that includes the newest iterate has an estimate that is partly a guess.
+            closes: closes || fit.gamma.len() > self.basis.len(),
             growth: dense::norm(fit.gamma.iter().copied()),
-            unstable: fit.is_unstable(),
+            unstable,
             backward,
             first,
-            change: self.basis.norm_of_two(newest, -1.0, newest.saturating_sub(1)),
+            change: if raw { self.basis.change } else { change },
             // The landmarks' share of the step is not measured, and a plain step follows it anyway.
             stalled: moved < STALL && self.solver.secants_used() == 0,
             flat,
@@ -242,6 +280,9 @@ impl Scheme for Cycle {
     }
 
     fn extrapolate(&mut self, store: &mut Store, rules: Rules) {
+        if let Some(step) = self.rule.as_ref().and_then(|rule| rule.step()).filter(|_| self.ruled) {
+            return store.program.combine(S, self.first().0, [(C64::ONE, step)]);
+        }
         // With landmarks, the extrapolate is Σ γ f(x_i): one more plain step, for free.
         let beta = if self.uses_landmarks(rules) { rules.damping } else { 0.0 };
         let fit = &self.solver.fit;
@@ -271,7 +312,7 @@ impl Scheme for Cycle {
         self.basis.queue_newest(store, WORK, 1.0);
         let back = self.basis.terms(newest - 1, -share);
         store.program.combine(to, Difference::new(1.0, Vector::ITERATE, WORK), back);
-        (1.0 - share) * self.basis.norm_of_two(newest, share / (1.0 - share), newest - 1)
+        self.basis.norm_between(share)
     }
 
     fn close(&mut self, store: &mut Store, ending: Ending) {
@@ -308,16 +349,20 @@ impl Scheme for Cycle {
 
     fn outline(&self) -> Outline {
         let (differences, secants) = (self.basis.len(), self.landmarks.len());
-        let appetite =
-            usize::from(differences < self.order) + usize::from(self.basis.needs_column());
+        let appetite = usize::from(differences < self.order)
+            + usize::from(self.basis.needs_column())
+            + self.spare();
         Outline { differences, secants, appetite, newest: None }
     }
 
     fn needs(&self) -> (Room, usize) {
         let marks = self.landmarks.capacity;
         // Between cycles the engine may hold three vectors beside the next iterate.
-        let columns = (self.order + 2).max(4) + 2 * marks;
-        let matrices = self.basis.bytes() + self.landmarks.bytes() + self.along.bytes();
+        let columns = (self.order + 2).max(4) + 2 * marks + self.spare();
+        let matrices = self.basis.bytes()
+            + self.landmarks.bytes()
+            + self.along.bytes()
+            + self.rule.as_ref().map_or(0, |rule| rule.bytes());
         let bytes = size_of::<Self>() + matrices + self.solver.bytes() + memory::bytes(&self.pairs);
         (Room { columns, narrow: 0, pairs: 1 + marks.div_ceil(2) }, bytes)
     }

@@ -4,10 +4,14 @@
 
 mod basis;
 mod cycle;
+mod rule;
 mod secants;
+mod sketch;
+mod sliding;
 mod window;
 
 use cycle::Cycle;
+use sliding::Sliding;
 use window::Window;
 
 use crate::error::Result;
@@ -28,20 +32,22 @@ const WORK: Vector = Vector::TEMPORARY[1];
 /// The units in the last place by which a solver's arithmetic is taken to miss f(x).
 pub(crate) const ULPS: f64 = 4.0;
 
-/// An empty history for a method.
+/// An empty history for a method. If `sliding`, it is for pushes alone.
 pub(crate) fn new(
     method: Method,
     shape: Shape,
     order: usize,
     landmarks: usize,
+    sliding: bool,
 ) -> Result<Box<dyn Scheme>> {
     Ok(match method {
-        Method::SvdMpe | Method::Mpe | Method::Rre => {
-            memory::boxed(Cycle::new(method, shape, order, landmarks)?)?
-        }
         Method::Anderson => memory::boxed(Window::new(shape, order, landmarks, false)?)?,
         Method::Auto => {
             memory::boxed(Window::new(shape, method.depth(shape.kind, order), landmarks, true)?)?
+        }
+        _ => {
+            let cycle = memory::boxed(Cycle::new(method, shape, order, landmarks)?)?;
+            if sliding { memory::boxed(Sliding::new(cycle, method, order)?)? } else { cycle }
         }
     })
 }
@@ -239,7 +245,7 @@ pub(crate) struct Bench<'a> {
 pub(crate) enum Occasion<'a> {
     /// The end of a cycle.
     End(&'a Reading),
-    /// A request for what the pushes up to this iterate give. It makes exactly one global sum.
+    /// A request for what the pushes up to this iterate give. Its first global sum has the usual length.
     Preview(Vector),
 }
 

@@ -77,6 +77,38 @@ impl Matrix {
         (i..v.len()).map(|j| self[(i, j)] * v[j]).sum()
     }
 
+    /// A c ≠ 0 with A c = 0, for the first `rows` rows, by elimination, which destroys them. It ends
+    /// at the first column that depends on the earlier ones, to the share `dependent` of its size,
+    /// or at the last of `c`. Returns the number of columns used.
+    pub(crate) fn null_vector(&mut self, rows: usize, dependent: f64, c: &mut [C64]) -> usize {
+        let (columns, mut last) = (c.len(), 0);
+        for i in 0..rows {
+            let scale = 1.0 / binade(peak((0..columns).map(|j| self[(i, j)])));
+            (0..columns).for_each(|j| self[(i, j)] *= scale);
+        }
+        while last < rows.min(columns - 1) {
+            let (j, size) = (last, |i: usize| self[(i, last)].l1_norm());
+            let best = (j..rows).fold(j, |best, i| if size(i) > size(best) { i } else { best });
+            if size(best) <= dependent * (0..j).map(size).fold(0.0, f64::max).max(1e-100) {
+                break;
+            }
+            (j..columns).for_each(|l| self.entries.swap(l * self.size + j, l * self.size + best));
+            for i in j + 1..rows {
+                let factor = self[(i, j)] / self[(j, j)];
+                for l in j + 1..columns {
+                    let above = self[(j, l)];
+                    self[(i, l)] -= factor * above;
+                }
+            }
+            last += 1;
+        }
+        c[last] = C64::ONE;
+        for i in (0..last).rev() {
+            c[i] = -(i + 1..=last).map(|j| self[(i, j)] * c[j]).sum::<C64>() / self[(i, i)];
+        }
+        last + 1
+    }
+
     /// Extends a Cholesky factor by column j, which holds the Gram matrix's column on entry, except
     /// that its first `known` entries are the factor's already. Returns the square of the pivot,
     /// which the caller tests and stores.

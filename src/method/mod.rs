@@ -3,10 +3,17 @@
 
 mod anderson;
 pub(crate) mod dense;
+mod eigen;
+mod epsilon;
+pub(crate) mod mmpe;
 mod mpe;
+pub(crate) mod ritz;
 mod rre;
+pub(crate) mod sea;
 mod svd;
 mod svd_mpe;
+pub(crate) mod tea;
+pub(crate) mod vea;
 
 pub(crate) use anderson::Gram;
 use dense::Matrix;
@@ -31,11 +38,28 @@ pub enum Method {
     Anderson = 14,
     /// Whatever this release does best without tuning, in at most order + 3 vectors.
     Auto = 15,
+    /// Modified minimal polynomial extrapolation, whose step costs the same at any order.
+    Mmpe = 16,
+    /// The scalar epsilon algorithm, on each entry. Order k makes ε_2k from 2k + 1 iterates.
+    Sea = 17,
+    /// The vector epsilon algorithm.
+    Vea = 18,
+    /// The topological epsilon algorithm, in its second form.
+    Tea = 19,
 }
 
 impl Method {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::SvdMpe, Self::Mpe, Self::Rre, Self::Anderson, Self::Auto];
+    pub(crate) const ALL: [Self; 9] = [
+        Self::SvdMpe,
+        Self::Mpe,
+        Self::Rre,
+        Self::Anderson,
+        Self::Auto,
+        Self::Mmpe,
+        Self::Sea,
+        Self::Vea,
+        Self::Tea,
+    ];
 
     /// The method with this number, in C and in checkpoints.
     pub(crate) fn from_code(code: i32) -> Option<Self> {
@@ -45,6 +69,15 @@ impl Method {
     /// Whether it extrapolates at every step, from a window of secants.
     pub(crate) fn slides(self) -> bool {
         matches!(self, Self::Anderson | Self::Auto)
+    }
+
+    pub(crate) fn is_epsilon(self) -> bool {
+        matches!(self, Self::Sea | Self::Vea | Self::Tea)
+    }
+
+    /// The differences in a full cycle.
+    pub(crate) fn differences(self, order: usize) -> usize {
+        if self.is_epsilon() { 2 * order } else { order + 1 }
     }
 
     /// The secants in its window. AUTO has order − 1 vectors for them, and a secant takes one in
@@ -63,11 +96,15 @@ impl Method {
             Self::Rre => "RRE",
             Self::Anderson => "Anderson",
             Self::Auto => "AUTO",
+            Self::Mmpe => "MMPE",
+            Self::Sea => "SEA",
+            Self::Vea => "VEA",
+            Self::Tea => "TEA",
         }
     }
 
     pub(crate) fn default_order(self) -> usize {
-        if self == Self::Anderson { 10 } else { 20 }
+        if self == Self::Anderson || self.is_epsilon() { 10 } else { 20 }
     }
 }
 
@@ -108,7 +145,7 @@ impl Solver {
         let size = points + secants;
         Ok(Self {
             fit: Fit {
-                gamma: memory::with_capacity(size)?,
+                gamma: memory::with_capacity(size + 1)?,
                 theta: memory::with_capacity(secants)?,
                 estimate: 0.0,
             },
@@ -153,6 +190,12 @@ impl Solver {
         self.fit.gamma.clear();
         self.fit.gamma.extend_from_slice(&c[..points]);
         self.spread_theta(secants.count, points, unit);
+    }
+
+    /// RRE's fit, with no secants.
+    pub(crate) fn least(&mut self, r: &Matrix, points: usize) {
+        let none = Gram { count: 0, among: r, along: None, sine: 0.0, real: false };
+        self.polynomial(Method::Rre, r, points, None, &none);
     }
 
     /// Anderson's θ. `cross` holds (Δf_i, f) and then (f, f), where f is the residual over `unit`.

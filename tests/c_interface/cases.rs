@@ -29,6 +29,10 @@ impl Setup {
             ("rre-landmarks", RRE, Some(5)),
             ("anderson", ANDERSON, None),
             ("auto", AUTO, None),
+            ("mmpe", MMPE, None),
+            ("sea", SEA, None),
+            ("vea", VEA, None),
+            ("tea", TEA, None),
         ];
         let at = |&order| {
             methods.map(|(name, method, landmarks)| Self { name, method, order, landmarks })

@@ -261,7 +261,7 @@ fn a_rule_whose_section_is_unknown_starts_afresh() {
 #[test]
 fn secants_in_single_precision_and_a_stride_resume_with_the_same_bits() {
     let inputs = [Input::ring(200), Input::ring(200).of(DOUBLE_COMPLEX)];
-    check(&Setup::at(&[6])[5..], &inputs, |setup, input| {
+    check(&Setup::at(&[6])[5..6], &inputs, |setup, input| {
         for stride in [0, 2] {
             let acc = setup.handle(input).with(STRIDE, stride);
             resumes_everywhere(input, &acc, 40, |acc| through_buffer(acc, setup.handle(input)));

@@ -50,7 +50,7 @@ fn every_call_gives_the_combination_of_least_error() {
 #[test]
 fn with_the_change_of_x_as_its_error_it_solves_a_fixed_point_problem() {
     let inputs = SCALARS.map(|scalar| Input::ring(LENGTH).of(scalar));
-    check(&Setup::at(&[0])[4..], &inputs, |setup, input| {
+    check(&Setup::at(&[0])[4..6], &inputs, |setup, input| {
         let (mut acc, mut x) = (setup.handle(input), input.start.clone());
         for _ in 0..120 {
             let mut next = input.f(&x);

@@ -141,12 +141,58 @@ fn ranks_agree_and_follow_the_serial_run() {
                 if split.contains(&input.start.len()) {
                     trace.repeats(&serial, 0);
                 }
+                // MMPE's test vectors belong to the split.
+                if setup.method == MMPE && !split.contains(&input.start.len()) {
+                    return;
+                }
                 // Later on, the order of a sum may tip a decision.
                 let early = trace.points[..5].iter().zip(&serial.points);
                 let gap = largest(early.map(|(x, y)| (input.error(x) - input.error(y)).abs()));
                 assert!(gap <= input.tolerance(1e-9, 1e-3), "{gap:.1e} from the serial run");
             });
         }
+    });
+}
+
+/// Ranks of one entry each have the same local index, and here the same first difference too.
+#[test]
+fn mmpe_tells_apart_ranks_that_look_alike() {
+    let setup = Setup { name: "mmpe", method: MMPE, order: 4, landmarks: None };
+    let input = Input::diagonal("four rates", &[0.9, 0.5, -0.3, -0.8], &[1.0; 4]);
+    on_ranks(setup, &input, &[1; 4], |rank| {
+        rank.acc.ok(rank.acc.set_int(SAFEGUARD, 0));
+        input.stays(&rank.run(&input, &input.start, 6), 5, 1e-9);
+    });
+}
+
+#[test]
+fn each_rank_can_ask_alone_for_the_eigenvalues_and_the_error() {
+    check(&Setup::at(&[0]), &[Input::l()], |setup, input| {
+        on_ranks(setup, input, &[1, 0, 2], |rank| {
+            rank.run(input, &input.start, 12);
+            let sums = rank.lines.sums.get();
+            let (values, error) = (rank.acc.vector(EIGENVALUES), rank.acc.real(ERROR_ESTIMATE));
+            assert_eq!(rank.lines.sums.get(), sums);
+            let misses =
+                values.iter().zip([0.9, 0.0, 0.5, 0.0, -0.3, 0.0]).map(|(a, b)| (a - b).abs());
+            assert!(values.len() == 6 && largest(misses) < 1e-8, "{values:?}");
+            assert!(error < 1e-9, "{error:e}");
+        });
+    });
+}
+
+#[test]
+fn a_window_slides_over_ranks() {
+    let setups: Vec<_> = Setup::at(&[3]).into_iter().filter(|setup| setup.method != AUTO).collect();
+    check(&setups, &[Input::l()], |setup, input| {
+        on_ranks(setup, input, &[1, 0, 2], |rank| {
+            rank.acc.ok(rank.acc.set_int(SLIDING, 1));
+            for (n, mut x) in input.plain(12).points.into_iter().enumerate() {
+                assert_eq!(rank.call(&mut x, |acc, x| acc.push(x)), OK);
+                assert_eq!(rank.call(&mut x, Handle::extrapolate), EXTRAPOLATED);
+                assert!(n < 6 || input.error(&x) < 1e-7, "{x:?} after {n}");
+            }
+        });
     });
 }
 
@@ -216,7 +262,7 @@ fn reject_push_and_extrapolate_are_collective() {
     check(&Setup::at(&[0]), &[Input::l()], |setup, input| {
         on_ranks(setup, input, &[1, 0, 2], |rank| {
             let mut x = input.start.clone();
-            for _ in 0..5 {
+            for _ in 0..if matches!(setup.method, VEA | TEA) { 7 } else { 5 } {
                 assert_eq!(rank.call(&mut x, |acc, x| acc.push(x)), OK);
                 x = input.f(&x);
             }
@@ -257,6 +303,12 @@ fn a_step_makes_one_sum_and_a_cycle_two_more() {
             let sums = rank.lines.sums.get() as i64;
             let most = match setup.method {
                 ANDERSON | AUTO => 2 * 64,
+                // The length, the tested differences in parts of 1,024 numbers, and two norms.
+                MMPE => 64 + (2 + 1 + 6 + 1) * rank.acc.int(CYCLES),
+                // The distance from RRE's step.
+                SEA => 64 + 3 * rank.acc.int(CYCLES) + rank.acc.int(SKIPPED_TOO_LONG),
+                // The rest of a step that was cut short takes a sum too.
+                VEA | TEA => 64 + 2 * rank.acc.int(CYCLES) + rank.acc.int(SKIPPED_TOO_LONG),
                 _ => 64 + 2 * rank.acc.int(CYCLES),
             };
             assert!((64..=most).contains(&sums), "{sums} sums, of at most {most}");
@@ -275,7 +327,7 @@ fn auto_never_makes_more_than_two_sums_in_a_step() {
     let (start, limit) = (scale(&ring.start, 1), scale(&ring.limit, 1));
     let input =
         Input::new("unlike fields", &start, &limit, move |x| scale(&ring.f(&scale(x, -1)), 1));
-    check(&Setup::at(&[0])[5..], &[input], |setup, input| {
+    check(&Setup::at(&[0])[5..6], &[input], |setup, input| {
         on_ranks(setup, input, &[360, 0, 240], |rank| {
             rank.acc.ok(rank.acc.set_bounds(&[-1e9], &[1e9]));
             let trace = input.run_with(&input.start, 120, |x| {

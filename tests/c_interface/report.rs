@@ -19,7 +19,11 @@ fn an_easy_solve_gets_a_summary_and_no_advice() {
         let acc = setup.handle(input);
         input.run(&acc, 20);
         let report = acc.report();
-        assert!(report.lines().count() == 1 && names(&report, 20), "{report}");
+        let is_outlook = |line: &&str| line.contains("slowest mode") || line.contains("digit(s)");
+        assert!(
+            report.lines().filter(|line| !is_outlook(line)).count() == 1 && names(&report, 20),
+            "{report}"
+        );
     });
     // SAFETY: NULL is allowed.
     assert_eq!(text(unsafe { vextrap_report(std::ptr::null_mut()) }), "");

@@ -13,6 +13,10 @@ pub const MPE: c_int = 12;
 pub const RRE: c_int = 13;
 pub const ANDERSON: c_int = 14;
 pub const AUTO: c_int = 15;
+pub const MMPE: c_int = 16;
+pub const SEA: c_int = 17;
+pub const VEA: c_int = 18;
+pub const TEA: c_int = 19;
 
 pub const OK: c_int = 0;
 pub const EXTRAPOLATED: c_int = 1;
@@ -40,11 +44,13 @@ pub const LOG: c_int = 106;
 pub const AUTOSCALE: c_int = 107;
 pub const REPELLING: c_int = 108;
 pub const STRIDE: c_int = 109;
+pub const SLIDING: c_int = 110;
 pub const RTOL: c_int = 201;
 pub const ATOL: c_int = 202;
 pub const DAMPING: c_int = 203;
 pub const RESIDUAL: c_int = 301;
 pub const ESTIMATE: c_int = 302;
+pub const ERROR_ESTIMATE: c_int = 303;
 pub const STEPS: c_int = 401;
 pub const CYCLES: c_int = 402;
 pub const ROLLBACKS: c_int = 403;
@@ -64,6 +70,7 @@ pub const BACKOFFS: c_int = 422;
 pub const SKIPPED_TOO_LONG: c_int = 423;
 pub const GAMMA: c_int = 501;
 pub const SINGULAR_VALUES: c_int = 502;
+pub const EIGENVALUES: c_int = 503;
 pub const MAX_RANK: usize = 15;
 
 /// A `vextrap_t *`.

@@ -13,8 +13,10 @@ macro_rules! for_each_scalar {
 mod anderson;
 mod cadence;
 mod dense;
+mod family;
 mod inner_products;
 mod memory;
+mod outlook;
 mod reference;
 mod reproducible;
 mod scaling;

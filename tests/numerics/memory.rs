@@ -98,6 +98,10 @@ fn the_history_takes_the_promised_number_of_vectors() {
             ((Method::Anderson, Some(0)), 1, 5),
             ((Method::Auto, None), 20, 22),
             ((Method::Auto, None), 3, 5),
+            ((Method::Mmpe, None), 20, 22),
+            ((Method::Sea, None), 2, 6),
+            ((Method::Vea, None), 10, 21),
+            ((Method::Tea, None), 3, 7),
         ];
         // The safeguard takes one more, for its anchor.
         for ((variant, order, vectors), safeguard) in
@@ -143,7 +147,10 @@ fn a_finite_step_allocates_nothing() {
         for (length, order) in [(10, 5), (10, 1), (3000, 20)] {
             for (variant, furnished) in VARIANTS
                 .into_iter()
-                .chain([(Method::Auto, None)])
+                .chain(
+                    [Method::Auto, Method::Mmpe, Method::Sea, Method::Vea, Method::Tea]
+                        .map(|method| (method, None)),
+                )
                 .flat_map(|v| [(v, false), (v, true)])
             {
                 let mut acc = guarded::<T>(variant, length, order);

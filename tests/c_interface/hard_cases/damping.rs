@@ -6,7 +6,7 @@ use crate::sys::*;
 const BETA: f64 = 0.25;
 
 fn sliding() -> Vec<Setup> {
-    Setup::at(&[0])[4..].to_vec()
+    Setup::at(&[0])[4..6].to_vec()
 }
 
 /// Whether the point of evaluation `to` is a damped step from that of evaluation `from`.

@@ -92,7 +92,7 @@ fn fewer_unknowns_than_the_order_give_the_limit_at_once() {
     check(&Setup::at(&[0]), &inputs, |setup, input| {
         // A window leaves out the second secant of these two rates, which is within 0.004 of the
         // first, and its step of 100 must then wait for the test that f is affine.
-        let delayed = input.name == "two rates" && setup.method >= ANDERSON;
+        let delayed = input.name == "two rates" && matches!(setup.method, ANDERSON | AUTO);
         let trace = setup.run(input, input.start.len() + 3 + usize::from(delayed));
         input.reached(&trace, input.tolerance(1e-10, 1e-4));
     });

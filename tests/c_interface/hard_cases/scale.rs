@@ -84,7 +84,7 @@ fn padded_statuses(setup: Setup, input: &Input, length: usize) -> Vec<i32> {
 fn padding_to_a_million_entries_changes_no_status() {
     let faint = Input::diagonal("a faint second mode", &[0.5, 0.9], &[1.0, 1e-11]);
     check(
-        &[of_one_precision(), Setup::at(&[0])[5..].to_vec()].concat(),
+        &[of_one_precision(), Setup::at(&[0])[5..6].to_vec()].concat(),
         &[faint],
         |setup, input| {
             assert_eq!(padded_statuses(setup, input, 1_000_000), setup.run(input, 24).statuses);

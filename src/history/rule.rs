@@ -1,0 +1,199 @@
+//! How a cycle's differences become an extrapolate, for the methods that need more than a
+//! least-squares problem in R. Each is one `Rule`, and `new` has one line for it.
+
+use super::basis::Basis;
+use super::cycle::MAGNIFIED;
+use super::sketch::Sketch;
+use super::{Bench, U, WORK};
+use crate::error::Result;
+use crate::kernel::{Difference, Vector, memory};
+use crate::method::dense::{self, Matrix};
+use crate::method::{Fit, Method, Solver, mmpe, sea, tea, vea};
+use crate::scalar::C64;
+
+/// Times the root of a step's length, the rise of the residual that the step justifies.
+const RISE: f64 = 0.3;
+/// The share of RRE's step by which SEA's may differ from it.
+const NEAR: f64 = 0.25;
+
+/// Like conjugate gradients, most methods trade a rise of the residual for a long step, and on
+/// diffusion the rise goes as the root of the length. A greater one is no trade: it is how they
+/// wander off on waves. RRE's coefficients never raise the residual, and then stand in.
+pub(super) fn is_justified(estimate: f64, step: f64, residual: f64) -> bool {
+    estimate <= residual * (RISE * (step / residual).sqrt()).max(1.0)
+}
+
+pub(super) trait Rule: Send {
+    /// Replaces RRE's fit by its own, from all differences, none of which still waits.
+    fn fit(&mut self, basis: &mut Basis, solver: &mut Solver, bench: &mut Bench<'_>) -> Result<()>;
+
+    /// The column that holds s − x_n, if s is no combination of the iterates.
+    fn step(&self) -> Option<Vector> {
+        None
+    }
+
+    fn bytes(&self) -> usize;
+}
+
+/// The rule for cycles of up to `count` differences, if the method has one.
+pub(super) fn new(method: Method, count: usize) -> Result<Option<Box<dyn Rule>>> {
+    let (numbers, matrix) = (|count| memory::filled(C64::ZERO, count), Matrix::new);
+    Ok(Some(match method {
+        Method::Mmpe => memory::boxed(Mmpe(Sketch::new(count)?, matrix(count)?, numbers(count)?))?,
+        Method::Sea => memory::boxed(Sea(numbers(count + sea::room(count))?, None))?,
+        Method::Vea => memory::boxed(Vea(numbers(vea::room(count))?, numbers(count + 1)?))?,
+        Method::Tea => memory::boxed(Tea(matrix(count / 2 + 1)?, numbers(count + 1)?))?,
+        _ => return Ok(None),
+    }))
+}
+
+/// Puts `gamma`, which includes the newest iterate, in the place of RRE's fit. That iterate's
+/// residual has not been seen: RRE's polynomial predicts it, and its doubt is added.
+fn adopt(gamma: &[C64], basis: &mut Basis, fit: &mut Fit, guarded: bool) {
+    let (count, degree) = (basis.len(), fit.gamma.len() - 1);
+    let (share, residual) = (gamma[count] / fit.gamma[degree], basis.columns[count - 1].length);
+    let older = |j: usize| (j + degree).checked_sub(count).map_or(C64::ZERO, |i| fit.gamma[i]);
+    let row = |i: usize| (i..count).map(|j| basis.r[(i, j)] * (gamma[j] - share * older(j))).sum();
+    let estimate = dense::norm((0..count).map(row)) + share.norm_sqr().sqrt() * fit.estimate;
+    if !guarded || is_justified(estimate, dense::norm(basis.eta(gamma, 0.0)), residual) {
+        fit.estimate = if estimate.is_finite() { estimate } else { residual };
+        fit.gamma.clear();
+        fit.gamma.extend_from_slice(gamma);
+    }
+}
+
+/// The table's memory, and γ.
+struct Vea(Vec<C64>, Vec<C64>);
+
+impl Rule for Vea {
+    fn fit(&mut self, basis: &mut Basis, solver: &mut Solver, bench: &mut Bench<'_>) -> Result<()> {
+        let gamma = &mut self.1[..=basis.len()];
+        vea::coefficients(&basis.r, bench.space.kind().epsilon(), &mut self.0, gamma);
+        adopt(gamma, basis, &mut solver.fit, bench.rules.guarded);
+        Ok(())
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + memory::bytes(&self.0) + memory::bytes(&self.1)
+    }
+}
+
+/// The linear system, and γ.
+struct Tea(Matrix, Vec<C64>);
+
+impl Rule for Tea {
+    fn fit(&mut self, basis: &mut Basis, solver: &mut Solver, bench: &mut Bench<'_>) -> Result<()> {
+        let gamma = &mut self.1[..=basis.len()];
+        tea::coefficients(&basis.r, bench.space.kind().epsilon(), &mut self.0, gamma);
+        adopt(gamma, basis, &mut solver.fit, bench.rules.guarded);
+        Ok(())
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.0.bytes() + memory::bytes(&self.1)
+    }
+}
+
+/// One entry's differences, and then its table; and the column that holds s − x_n, if that is used.
+struct Sea(Vec<C64>, Option<Vector>);
+
+impl Rule for Sea {
+    /// It has no γ and no estimate of its own, so RRE's fit stays. One entry's table may go astray
+    /// unseen, so the safeguard takes only a step that is near RRE's.
+    fn fit(&mut self, basis: &mut Basis, solver: &mut Solver, bench: &mut Bench<'_>) -> Result<()> {
+        let store = &mut bench.space.store;
+        let (epsilon, step) = (store.kind().epsilon(), store.take());
+        let (row, work) = self.0.split_at_mut(basis.len());
+        store.map_rows(basis.vectors(), row, step, |row| {
+            for j in (0..row.len()).rev() {
+                let (mut u, mut size) = (C64::ZERO, 0.0);
+                for term in basis.recipe(j).map(|(l, c)| c * row[l]) {
+                    (u, size) = (u + term, size + term.l1_norm());
+                }
+                row[j] = if u.l1_norm() <= 4.0 * epsilon * size { C64::ZERO } else { u };
+            }
+            sea::step(row, epsilon, work)
+        });
+        // No column is taken before the extrapolate is queued, which reads this one.
+        store.release([step]);
+        self.1 = Some(step);
+        if bench.rules.guarded {
+            let (gamma, scale) = (&solver.fit.gamma, basis.columns[0].scale);
+            let length = dense::norm(basis.eta(gamma, 0.0)) * scale;
+            let terms = basis.q_eta(gamma.len()).map(|(eta, q)| (-scale * eta, q));
+            store.program.combine(U, Difference::new(scale, step, Vector::ZERO), terms);
+            let dots = store.program.dots([U], [Vector::ZERO, U]);
+            bench.space.measure(bench.input, None)?;
+            let apart = dots.get(bench.space.dots(), 0, 1).re.sqrt();
+            self.1 = self.1.filter(|_| apart <= NEAR * length);
+        }
+        Ok(())
+    }
+
+    fn step(&self) -> Option<Vector> {
+        self.1
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + memory::bytes(&self.0)
+    }
+}
+
+/// The tested differences; the linear system, and after it their R; and γ.
+struct Mmpe(Sketch, Matrix, Vec<C64>);
+
+impl Rule for Mmpe {
+    fn fit(&mut self, basis: &mut Basis, solver: &mut Solver, bench: &mut Bench<'_>) -> Result<()> {
+        let Self(sketch, r, gamma) = self;
+        let (epsilon, count) = (bench.space.kind().epsilon(), basis.len());
+        sketch.take(basis, bench)?;
+        gamma.resize(count, C64::ZERO);
+        mmpe::coefficients(|i, j| sketch.get(i, j), epsilon, r, gamma);
+        if bench.rules.guarded {
+            sketch.factorise(count, r);
+            let times = |v: &dyn Fn(usize) -> C64| {
+                dense::norm((0..count).map(|i| (i..count).map(|j| r[(i, j)] * v(j)).sum()))
+            };
+            let estimate = times(&|j| gamma.get(j).copied().unwrap_or_default());
+            let step = times(&|j| gamma.iter().skip(j + 1).sum());
+            // Test vectors at random make zeros at random, which would pass for unstable modes.
+            let sound = dense::norm(gamma.iter().copied()) * epsilon <= MAGNIFIED
+                && gamma.last().is_some_and(|leading| leading.re > 0.0 || leading.im != 0.0);
+            if !(sound
+                && is_justified(estimate, step, times(&|j| f64::from(j + 1 == count).into())))
+            {
+                // R is exact, and RRE's fit stands, unless some differences were stored raw.
+                if !basis.has_raw() {
+                    return Ok(());
+                }
+                for points in (2..=count).rev() {
+                    solver.least(r, points);
+                    if dense::norm(solver.fit.gamma.iter().copied()) * epsilon <= MAGNIFIED {
+                        break;
+                    }
+                }
+                gamma.clone_from(&solver.fit.gamma);
+            }
+        }
+        solver.fit.gamma.clone_from(gamma);
+
+        // The rows give norms only roughly, so the two that the safeguard relies on are measured.
+        let (program, scale) = (&mut bench.space.store.program, basis.columns[count - 1].scale);
+        let along = |(l, vector): (usize, Vector)| {
+            let coordinate = basis.r.row_times(l, gamma);
+            (coordinate * scale * basis.columns[l].to_unit, vector)
+        };
+        program.combine(U, Vector::ZERO, basis.vectors().enumerate().map(along));
+        let change = basis.terms(count - 1, scale).chain(basis.terms(count - 2, -scale));
+        program.combine(WORK, Vector::ZERO, change);
+        let dots = program.dots([U, WORK], [U, WORK]);
+        bench.space.measure(bench.input, None)?;
+        let norm = |i: usize| dots.get(bench.space.dots(), i, i).re.abs().sqrt() / scale;
+        (solver.fit.estimate, basis.change) = (norm(0), norm(1));
+        Ok(())
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.0.bytes() + self.1.bytes() + memory::bytes(&self.2)
+    }
+}
