@@ -3,12 +3,21 @@
 use std::fmt;
 
 use anyhow::Result;
-use vextrap_suite::{Problem, Run, further_problems, geometric_mean, problems, solve};
+use vextrap_suite::{
+    Application, Problem, Run, applications, further_problems, geometric_mean, problems, solve,
+};
 
-use crate::choice::{ANDERSON, Choice, MPE, RRE, RRE_LANDMARKS, SVD_MPE};
+use crate::choice::{
+    ANDERSON, AUTO, Choice, MMPE, MPE, RRE, RRE_LANDMARKS, SEA, SVD_MPE, TEA, TEXTBOOK_ANDERSON,
+    VEA,
+};
 use crate::kinsol;
 
-const CHOICES: [Choice; 5] = [SVD_MPE, MPE, RRE, RRE_LANDMARKS, ANDERSON];
+const CHOICES: [Choice; 10] =
+    [AUTO, SVD_MPE, MPE, RRE, RRE_LANDMARKS, ANDERSON, MMPE, SEA, VEA, TEA];
+/// A fold, at which any count says more about the stop rule than about the method. It is listed,
+/// and left out of the ratios.
+const ASIDE: &str = "h-1";
 const PLAIN_LIMIT: usize = 100_000;
 const LIMIT: usize = 20_000;
 
@@ -19,17 +28,31 @@ pub fn print() -> Result<()> {
     print_counts(&standard);
     print_ratios(&standard, "best peer", Row::best_peer);
 
-    let further = further_problems().iter().map(Row::measure).collect::<Result<Vec<_>>>()?;
+    let others = further_problems();
+    let further = others.iter().map(Row::measure).collect::<Result<Vec<_>>>()?;
     println!("\n### Further problems\n");
     print_counts(&further);
     print_ratios(&further, "plain", |row| Some(row.plain));
-    print_ratios(&further, "KINSOL", |row| Some(row.kinsol));
+    print_ratios(&further, "KINSOL", |row| row.kinsol);
+
+    let applications = applications();
+    println!("\n### Applications\n");
+    let rows = applications.iter().map(Row::of_application).collect::<Result<Vec<_>>>()?;
+    print_counts(&rows);
+    print_ratios(&rows, "the lesser", |row| row.lesser.map(Count::Solved));
+
+    println!("\n### Loose tolerances\n");
+    let applied: Vec<_> = applications.into_iter().map(|application| application.problem).collect();
+    print_tolerances([("standard", &problems), ("further", &others), ("applications", &applied)])?;
+
+    println!("\n### Without the safeguard\n");
+    print_textbook(&problems, &standard)?;
 
     println!("\n### By order\n");
     print_orders(&problems, &standard)?;
 
     // Not part of the manual's tables, so it stays out of what is pasted there.
-    let cost = Ratios::new(&standard, 0, |row| row.prototype.map(Count::Solved));
+    let cost = Ratios::new(&standard, 1, |row| row.prototype.map(Count::Solved));
     eprintln!("\nSVD-MPE over its prototype: mean {}, worst {}", cost.mean(), cost.worst());
     Ok(())
 }
@@ -77,7 +100,9 @@ fn counts(problem: &Problem, choices: &[Choice]) -> Result<Vec<Count>> {
 struct Row {
     name: &'static str,
     plain: Count,
-    kinsol: Count,
+    kinsol: Option<Count>,
+    /// Of an application: the lesser of the plain loop's count and the best peer's.
+    lesser: Option<usize>,
     best_peer: Option<usize>,
     prototype: Option<usize>,
     ours: Vec<Count>,
@@ -88,15 +113,36 @@ impl Row {
         Ok(Self {
             name: problem.name,
             plain: Count::of(problem, &solve(problem, PLAIN_LIMIT, |_| {})),
-            kinsol: Count::of(problem, &kinsol::solve(problem, LIMIT)),
+            kinsol: Some(Count::of(problem, &kinsol::solve(problem, LIMIT))),
+            lesser: None,
             best_peer: problem.counts.map(|counts| counts.best_peer()),
             prototype: problem.counts.map(|counts| counts.svd_mpe),
             ours: counts(problem, &CHOICES)?,
         })
     }
 
-    fn others(&self) -> impl Iterator<Item = Count> {
-        [self.plain, self.kinsol].into_iter().chain(self.best_peer())
+    fn of_application(application: &Application) -> Result<Self> {
+        let problem = &application.problem;
+        let solve = if application.complex { Choice::solve_complex } else { Choice::solve };
+        let count = |choice| Ok(Count::of(problem, &solve(choice, problem, LIMIT)?));
+        Ok(Self {
+            name: problem.name,
+            plain: Count::Solved(application.plain),
+            kinsol: None,
+            lesser: Some(application.baseline()),
+            best_peer: Some(application.best_peer),
+            prototype: None,
+            ours: CHOICES.iter().map(count).collect::<Result<_>>()?,
+        })
+    }
+
+    fn others(&self) -> impl Iterator<Item = (&'static str, Count)> {
+        let all = [
+            ("plain", Some(self.plain)),
+            (kinsol::NAME, self.kinsol),
+            ("best peer", self.best_peer()),
+        ];
+        all.into_iter().filter_map(|(name, count)| Some((name, count?)))
     }
 
     fn best_peer(&self) -> Option<Count> {
@@ -113,7 +159,7 @@ struct Ratios {
 impl Ratios {
     fn new(rows: &[Row], choice: usize, baseline: impl Fn(&Row) -> Option<Count>) -> Self {
         let mut ratios = Self { values: Vec::new(), unsolved: 0 };
-        for row in rows {
+        for row in rows.iter().filter(|row| row.name != ASIDE) {
             match (row.ours[choice], baseline(row)) {
                 (Count::Solved(ours), Some(Count::Solved(theirs))) => {
                     ratios.values.push(ours as f64 / theirs as f64);
@@ -142,12 +188,11 @@ impl Ratios {
 }
 
 fn print_counts(rows: &[Row]) {
-    let others = &["plain", kinsol::NAME, "best peer"][..rows[0].others().count()];
-    let columns = [others, &CHOICES.map(|choice| choice.name)].concat();
-    print_line("problem", &columns);
-    println!("|---|{}", "--:|".repeat(columns.len()));
+    let others = rows[0].others().map(|other| other.0);
+    let columns: Vec<_> = others.chain(CHOICES.map(|choice| choice.name)).collect();
+    print_head("problem", &columns);
     for row in rows {
-        print_line(row.name, row.others().chain(row.ours.iter().copied()));
+        print_line(row.name, row.others().map(|other| other.1).chain(row.ours.iter().copied()));
     }
 }
 
@@ -160,22 +205,72 @@ fn print_ratios(rows: &[Row], name: &str, baseline: fn(&Row) -> Option<Count>) {
     }
 }
 
-/// The mean ratio to the best peer, for each method at several orders.
+/// A line of mean ratios to the best peer.
+fn print_means(label: &str, problems: &[Problem], rows: &[Row], choices: &[Choice]) -> Result<()> {
+    let pairs = problems.iter().zip(rows).filter(|(_, row)| row.name != ASIDE);
+    let again = |(problem, row): (_, &Row)| Ok(Row { ours: counts(problem, choices)?, ..*row });
+    let rows = pairs.map(again).collect::<Result<Vec<_>>>()?;
+    print_line(
+        label,
+        (0..choices.len()).map(|choice| Ratios::new(&rows, choice, Row::best_peer).mean()),
+    );
+    Ok(())
+}
+
+fn print_head(label: &str, columns: &[&str]) {
+    print_line(label, columns);
+    println!("|---|{}", "--:|".repeat(columns.len()));
+}
+
 fn print_orders(problems: &[Problem], rows: &[Row]) -> Result<()> {
-    print_line("order k", ["SVD-MPE", "MPE", "RRE", "RRE, k/2 landmarks", "Anderson"]);
-    println!("|---|{}", "--:|".repeat(CHOICES.len()));
+    print_head("order k", &["AUTO", "SVD-MPE", "MPE", "RRE", "RRE, k/2 landmarks", "Anderson"]);
     for order in [6, 10, 20, 40] {
-        let choices = CHOICES.map(|choice| Choice {
+        let choices = [AUTO, SVD_MPE, MPE, RRE, RRE_LANDMARKS, ANDERSON].map(|choice| Choice {
             order,
             landmarks: choice.landmarks.map(|_| order / 2),
             ..choice
         });
-        let again =
-            |(problem, row): (_, &Row)| Ok(Row { ours: counts(problem, &choices)?, ..*row });
-        let rows = problems.iter().zip(rows).map(again).collect::<Result<Vec<_>>>()?;
-        let means =
-            (0..choices.len()).map(|choice| Ratios::new(&rows, choice, Row::best_peer).mean());
-        print_line(&order.to_string(), means);
+        print_means(&order.to_string(), problems, rows, &choices)?;
+    }
+    Ok(())
+}
+
+/// The published algorithms at one order, where the polynomial ones have half the memory.
+fn print_textbook(problems: &[Problem], rows: &[Row]) -> Result<()> {
+    print_head("order k", &["SVD-MPE", "MPE", "RRE", "MMPE", "SEA", "VEA", "TEA"]);
+    for order in [5, 10] {
+        let choices = [SVD_MPE, MPE, RRE, MMPE, SEA, VEA, TEA].map(|choice| Choice {
+            order,
+            safeguard: false,
+            ..choice
+        });
+        print_means(&order.to_string(), problems, rows, &choices)?;
+    }
+    Ok(())
+}
+
+/// AUTO's evaluations over textbook Anderson's, until the residual first falls to each tolerance.
+fn print_tolerances(sets: [(&str, &Vec<Problem>); 3]) -> Result<()> {
+    const TOLERANCES: [f64; 2] = [1e-4, 1e-6];
+    print_head("AUTO over textbook Anderson", &["mean at 1e-4", "worst", "mean at 1e-6", "worst"]);
+    for (name, problems) in sets {
+        let mut ratios = TOLERANCES.map(|_| Ratios { values: Vec::new(), unsolved: 0 });
+        for problem in problems.iter().filter(|problem| problem.name != ASIDE) {
+            let runs = [AUTO.solve(problem, LIMIT)?, TEXTBOOK_ANDERSON.solve(problem, LIMIT)?];
+            for (ratios, tolerance) in ratios.iter_mut().zip(TOLERANCES) {
+                let count = |Run { residuals, .. }: &Run| {
+                    residuals.iter().position(|&residual| residual <= tolerance * residuals[0])
+                };
+                match runs.each_ref().map(count) {
+                    [Some(ours), Some(theirs)] => {
+                        ratios.values.push((ours + 1) as f64 / (theirs + 1) as f64)
+                    }
+                    [None, Some(_)] => ratios.unsolved += 1,
+                    _ => {}
+                }
+            }
+        }
+        print_line(name, ratios.iter().flat_map(|ratios| [ratios.mean(), ratios.worst()]));
     }
     Ok(())
 }

@@ -7,12 +7,17 @@ use plotters::prelude::*;
 use vextrap::{Accelerator, Method};
 use vextrap_suite::{Problem, Run, Sweep, convection, distance, septadiagonal, solve};
 
-use crate::choice::{ANDERSON, SVD_MPE};
+use crate::choice::{ANDERSON, AUTO, SVD_MPE};
 use crate::kinsol;
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, and a grey.
-const COLOURS: [RGBColor; 4] =
-    [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115), RGBColor(90, 90, 90)];
+const COLOURS: [RGBColor; 5] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(90, 90, 90),
+];
 
 /// A name, and values at 0, 1, 2, …
 type Curve = (&'static str, Vec<f64>);
@@ -23,7 +28,7 @@ pub fn draw() -> Result<()> {
         file: "example-1",
         title: "Example 1, N = 100, k = 5, without cycling",
         axes: ["n", "error"],
-        curves: both_methods(|method| (0..=100).map(|n| error_of_s(&small, method, n)).collect())?,
+        curves: both_methods(|method| sliding_errors(&small, method))?,
     }
     .draw()?;
 
@@ -48,6 +53,7 @@ pub fn draw() -> Result<()> {
         title: "Jacobi sweeps on nonlinear convection-diffusion, 9,801 unknowns",
         axes: ["sweeps", "relative residual"],
         curves: vec![
+            ("vextrap, AUTO", relative(AUTO.solve(&jacobi, SHOWN)?)),
             ("vextrap, SVD-MPE", relative(SVD_MPE.solve(&jacobi, SHOWN)?)),
             ("vextrap, Anderson", relative(ANDERSON.solve(&jacobi, SHOWN)?)),
             ("KINSOL, Anderson", relative(kinsol::solve(&jacobi, SHOWN))),
@@ -62,9 +68,9 @@ fn both_methods(errors: impl Fn(Method) -> Result<Vec<f64>>) -> Result<Vec<Curve
 }
 
 /// The paper's algorithm: full cycles and no rollback.
-fn textbook(problem: &Problem, method: Method, n: usize, k: usize) -> Result<Accelerator<f64>> {
+fn textbook(problem: &Problem, method: Method, k: usize) -> Result<Accelerator<f64>> {
     let mut accelerator = Accelerator::new(problem.x0.len(), method, k)?;
-    accelerator.configure(|options| (options.safeguard, options.warmup) = (false, n as u64))?;
+    accelerator.configure(|options| options.safeguard = false)?;
     Ok(accelerator)
 }
 
@@ -72,17 +78,21 @@ fn advance(problem: &Problem, x: &mut [f64]) {
     (problem.map)(&Vec::from(&*x), x);
 }
 
-/// ‖s_{n,5} − 1‖₂.
-fn error_of_s(problem: &Problem, method: Method, n: usize) -> Result<f64> {
+/// ‖s_{n,5} − 1‖₂ for n up to 100, all from one sequence.
+fn sliding_errors(problem: &Problem, method: Method) -> Result<Vec<f64>> {
     const K: usize = 5;
-    let mut accelerator = textbook(problem, method, n, K)?;
-    let mut x = problem.x0.clone();
-    for _ in 0..n + K + 2 {
+    let mut accelerator = textbook(problem, method, K)?;
+    accelerator.configure(|options| options.sliding = true)?;
+    let (mut x, mut s, mut errors) = (problem.x0.clone(), problem.x0.clone(), Vec::new());
+    for m in 0..=100 + K + 1 {
         accelerator.push(&x)?;
+        if m > K {
+            accelerator.extrapolate(&mut s)?;
+            errors.push(distance(&s, &vec![1.0; s.len()]));
+        }
         advance(problem, &mut x);
     }
-    accelerator.extrapolate(&mut x)?;
-    Ok(distance(&x, &vec![1.0; x.len()]))
+    Ok(errors)
 }
 
 /// The error of s_{0,20} after each cycle.
@@ -95,7 +105,7 @@ fn draw_cycles(
 ) -> Result<()> {
     const K: usize = 20;
     let curves = both_methods(|method| {
-        let mut accelerator = textbook(problem, method, 0, K)?;
+        let mut accelerator = textbook(problem, method, K)?;
         let mut x = problem.x0.clone();
         let mut errors = Vec::new();
         for call in 0..=cycles * (K + 1) {
