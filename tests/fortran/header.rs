@@ -45,7 +45,8 @@ fn the_module_has_the_header_s_constants() {
 fn the_include_file_has_the_header_s_constants_in_both_forms() {
     let mut expected = header_constants();
     // Fortran 77 has no call that reads a vector.
-    expected.retain(|name, _| !["VEXTRAP_GAMMA", "VEXTRAP_SINGULAR_VALUES"].contains(&&**name));
+    let vectors = ["VEXTRAP_GAMMA", "VEXTRAP_SINGULAR_VALUES", "VEXTRAP_EIGENVALUES"];
+    expected.retain(|name, _| !vectors.contains(&&**name));
     assert_eq!(constants(&read("include/vextrap.inc"), " = "), expected);
 
     let mut source = String::from("      IMPLICIT NONE\n      INCLUDE 'vextrap.inc'\n");
