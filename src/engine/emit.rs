@@ -8,7 +8,6 @@ use crate::history::{
 };
 use crate::kernel::{Difference, Vector};
 use crate::safeguard::{self, Anchor, Appraisal, Purpose, Signs, Totals, Trial, Verdict};
-use crate::scalar::C64;
 use crate::space::{Bounds, Input};
 
 /// The point at which f is tested, while the extrapolate is formed.
@@ -97,12 +96,11 @@ impl Engine {
         let (Some(last), Some(column)) = (self.held.last.take(), self.held.target.take()) else {
             unreachable!("a remainder has its two vectors");
         };
-        let store = &mut self.space.store;
-        store.program.combine(U, Difference { scale: reading.scale, ..reading.difference }, []);
+        self.space.subtract(U, Difference { scale: reading.scale, ..reading.difference });
         // A masked entry may not have been finite then.
-        store.program.keep_finite(column, Vector::ITERATE);
+        self.space.keep_finite(column, Vector::ITERATE);
         // They are read before anything that is queued later can overwrite them.
-        store.release([last, column]);
+        self.space.store.release([last, column]);
         let candidate = Candidate {
             column,
             base: Point::at(Vector::ITERATE),
@@ -119,7 +117,7 @@ impl Engine {
     /// Queues `S`. An entry that overflows keeps its plain value, which needs no word between ranks.
     fn form(&mut self, rules: Rules, publish: bool) {
         self.history.extrapolate(&mut self.space.store, rules);
-        self.space.store.program.keep_finite(S, Vector::ITERATE);
+        self.space.keep_finite(S, Vector::ITERATE);
         if publish {
             self.published.take(self.history.fit());
         }
@@ -174,14 +172,8 @@ impl Engine {
         if fraction == 1.0 {
             return Ok(self.emit(now, candidate.column, None, trial));
         }
-        let store = &mut self.space.store;
-        let base = candidate.base.queue(store);
-        store.program.combine(
-            S,
-            Difference::new(fraction, candidate.column, base),
-            [(C64::ONE, base)],
-        );
-        store.program.keep_finite(S, Vector::ITERATE);
+        let base = candidate.base.queue(&mut self.space.store);
+        self.space.part_way(S, [base, candidate.column], fraction);
         Ok(self.emit(now, S, may_resume.then_some(candidate.column), trial))
     }
 
@@ -195,7 +187,7 @@ impl Engine {
         let (space, guarded) = (&mut self.space, now.rules.guarded);
         let base = candidate.base.queue(&mut space.store);
         let step = Difference::new(candidate.scale, candidate.column, base);
-        space.store.program.appraise(step, candidate.residual);
+        space.appraise(step, candidate.residual);
 
         let (signs, slots) =
             (self.safeguard.signs, if guarded { space.slots(now.input) } else { 0 });
@@ -270,7 +262,7 @@ impl Engine {
     fn test(&mut self, now: Moment<'_>, trial: Trial) -> Step {
         let share = if trial.purpose == Purpose::Midpoint { 0.5 } else { 0.0 };
         let expected = self.history.between(&mut self.space.store, TEST, share);
-        self.space.store.program.keep_finite(TEST, Vector::ITERATE);
+        self.space.keep_finite(TEST, Vector::ITERATE);
         let keeps = trial.purpose == Purpose::Midpoint && !self.method.slides();
         if keeps {
             self.form(now.rules, true);
@@ -287,17 +279,16 @@ impl Engine {
         target: Option<Vector>,
         trial: Trial,
     ) -> Step {
-        let store = &mut self.space.store;
         // The columns that are about to be given back may be taken again at once.
-        let target = target.map(|target| store.program.aside(target, Vector::TEMPORARY[3]));
+        let target = target.map(|target| self.space.set_aside(target));
+        let store = &mut self.space.store;
         self.history.close(store, now.ending);
         let last = store.take_copy(point);
         let is_kept = self.history.outline().newest.is_some();
         let plain =
             now.reading.plan.copy.or_else(|| (!is_kept).then(|| store.take_copy(Vector::ITERATE)));
         let target = target.map(|target| store.take_copy(target));
-        store.program.copy(Vector::ITERATE, last);
-        self.space.write(now.input);
+        self.space.overwrite(now.input, last);
         self.held = super::Held { last: Some(last), plain, target };
         self.safeguard.trial = Some(trial);
         if trial.purpose != Purpose::Damping {
@@ -343,7 +334,7 @@ impl Engine {
             return self.leave(input, reading.plan.copy);
         };
         let point = damped.queue(&mut self.space.store);
-        self.space.store.program.keep_finite(point, Vector::ITERATE);
+        self.space.keep_finite(point, Vector::ITERATE);
         let trial = Trial {
             purpose: Purpose::Damping,
             plain: reading.residual,

@@ -40,7 +40,7 @@ impl Engine {
 
     pub(super) fn set_anchor(&mut self, point: Point) {
         let point = point.queue(&mut self.space.store);
-        self.space.store.program.copy(Vector::ANCHOR, point);
+        self.space.copy(Vector::ANCHOR, point);
     }
 
     /// Overwrites x with an earlier plain iterate, and starts a cycle from there.
@@ -62,12 +62,12 @@ impl Engine {
                 self.safeguard.gone_back(),
             ),
         };
-        let store = &mut self.space.store;
-        let point = point.queue(store);
+        let point = point.queue(&mut self.space.store);
         // Only a masked entry can be anything but finite there.
-        store.program.copy(S, point);
-        store.program.keep_finite(S, Vector::ITERATE);
-        store.program.copy(Vector::ITERATE, S);
+        self.space.copy(S, point);
+        self.space.keep_finite(S, Vector::ITERATE);
+        self.space.copy(Vector::ITERATE, S);
+        let store = &mut self.space.store;
         let held = std::mem::take(&mut self.held);
         store.release([held.last, held.plain, held.target].into_iter().flatten());
         self.history.forget(store, Loss::Chain);

@@ -110,7 +110,7 @@ impl Engine {
             self.space.queue_finite_check();
             (difference, since) = (Difference::new(swept, last, Vector::ZERO), None);
         }
-        self.space.store.program.survey(U, difference, since);
+        self.space.survey(U, difference, since);
         let plan = self.history.plan(&mut self.space.store, difference);
         let found = self
             .space

@@ -24,7 +24,7 @@ impl Engine {
             let (rules, kept) = (engine.rules(false), engine.held.target);
             let bench = Bench { space: &mut engine.space, input, l: engine.l.as_ref(), rules };
             let proposal = engine.history.propose(bench, Occasion::Preview(last))?;
-            let store = &mut engine.space.store;
+            let space = &mut engine.space;
             // An epsilon algorithm's estimate is too rough to prefer a part of a window by.
             let comparable = !engine.method.is_epsilon();
             if proposal.is_some_and(|proposal| {
@@ -32,17 +32,16 @@ impl Engine {
                     && (kept.is_none()
                         || comparable && proposal.estimate <= engine.published.estimate)
             }) {
-                engine.history.extrapolate(store, rules);
-                store.program.keep_finite(S, last);
-                store.release(engine.held.target.take());
+                engine.history.extrapolate(&mut space.store, rules);
+                space.keep_finite(S, last);
+                space.store.release(engine.held.target.take());
                 engine.published.take(engine.history.fit());
             } else {
-                store.program.copy(S, kept.unwrap_or(last));
+                space.copy(S, kept.unwrap_or(last));
             }
             // An entry that is masked, and not finite, is left alone.
-            store.program.keep_finite(S, Vector::ITERATE);
-            store.program.copy(Vector::ITERATE, S);
-            engine.space.write(input);
+            space.keep_finite(S, Vector::ITERATE);
+            space.overwrite(input, S);
             Ok(())
         })
     }

@@ -100,9 +100,9 @@ impl Engine {
 
     /// The residual of a single sweep, which may be large where that of several is small.
     fn measure_one_sweep(&mut self, input: &Input<'_>, last: Vector) -> Result<f64> {
-        let (program, scale) = (&mut self.space.store.program, self.progress.scale);
-        program.survey(U, Difference::new(scale, Vector::ITERATE, last), None);
-        let dots = program.dots([U], [Vector::ZERO, U]);
+        let scale = self.progress.scale;
+        self.space.survey(U, Difference::new(scale, Vector::ITERATE, last), None);
+        let dots = self.space.square(U);
         match self.space.measure(input, None) {
             Ok(_) => Ok(dots.get(self.space.dots(), 0, 1).re.sqrt() / scale),
             // The next call that works will deal with it.

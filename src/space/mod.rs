@@ -4,6 +4,7 @@
 mod bounds;
 mod inner_product;
 mod interleaving;
+mod points;
 mod ranks;
 mod scales;
 
