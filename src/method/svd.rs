@@ -3,8 +3,10 @@
 //! Rotations from the left turn R into Σ H*, so the rows end as the right singular vectors and
 //! nothing has to be accumulated. The rows of R are graded, which makes the method fast and keeps
 //! the smallest singular value accurate where bidiagonalisation does not.
+//!
+//! SVD-MPE needs only the last singular vector. That has a far shorter way, by powers of R⁻¹.
 
-use super::dense::Matrix;
+use super::dense::{self, Matrix};
 use crate::error::Result;
 use crate::kernel::memory;
 use crate::scalar::C64;
@@ -14,6 +16,12 @@ const GROUP: usize = 4;
 const MAX_SWEEPS: usize = 40;
 /// Rows count as orthogonal below this cosine.
 const TOLERANCE: f64 = 4.0 * f64::EPSILON;
+
+/// So many squarings part two singular values that differ by a thousandth.
+const MAX_SQUARINGS: usize = 14;
+/// A matrix has rank one once its other eigenvalues have less than half this share of its trace.
+/// They are then raised to the fourth power, which takes them below rounding.
+const IMPURITY: f64 = 1e-4;
 
 type Row = [[f64; GROUP]];
 
@@ -48,6 +56,8 @@ impl Turn {
 pub(crate) struct Svd {
     /// Each row's real parts, then its imaginary parts if R has any.
     rows: Vec<[f64; GROUP]>,
+    /// As many again, if R is real.
+    spare: Vec<[f64; GROUP]>,
     squares: Vec<f64>,
     turns: Vec<Turn>,
     size: usize,
@@ -63,6 +73,7 @@ impl Svd {
             (memory::filled([0.0; GROUP], groups)?, memory::filled(0.0, largest)?);
         Ok(Self {
             rows,
+            spare: memory::filled([0.0; GROUP], if complex { 0 } else { groups })?,
             squares,
             turns: memory::with_capacity(largest / 2)?,
             size: 0,
@@ -72,11 +83,52 @@ impl Svd {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        memory::bytes(&self.rows) + memory::bytes(&self.squares) + memory::bytes(&self.turns)
+        let rows = memory::bytes(&self.rows) + memory::bytes(&self.spare);
+        rows + memory::bytes(&self.squares) + memory::bytes(&self.turns)
     }
 
     fn stride(&self) -> usize {
         self.width * (1 + usize::from(self.complex))
+    }
+
+    /// Writes the right singular vector of the smallest singular value of R's leading block. R is
+    /// as for `decompose`.
+    pub(crate) fn last_vector(&mut self, r: &Matrix, h: &mut [C64]) {
+        if self.complex || !self.last_by_squaring(r, h) {
+            self.decompose(r, h.len());
+            self.smallest(h);
+        }
+    }
+
+    /// Squares R⁻ᵀR⁻¹ until only the last left singular vector y remains, and solves R h = y. The
+    /// solve is backward stable, so R h is as small as the rounding of h allows. Returns false if
+    /// R⁻¹ is out of range, or the last two singular values are too close.
+    fn last_by_squaring(&mut self, r: &Matrix, h: &mut [C64]) -> bool {
+        let (size, width) = (h.len(), h.len().div_ceil(GROUP));
+        let (mut power, mut next) =
+            (&mut self.rows[..size * width], &mut self.spare[..size * width]);
+        invert(r, size, next);
+        let mut trace = gram(next, size, 1.0, power);
+        for _ in 0..MAX_SQUARINGS {
+            if !trace.is_normal() {
+                return false;
+            }
+            trace = gram(power, size, 1.0 / trace, next);
+            std::mem::swap(&mut power, &mut next);
+            if trace > 1.0 - IMPURITY {
+                let row = |i: usize| &power[i * width..][..width];
+                let diagonal = |i: usize| row(i).as_flattened()[i];
+                let largest = (0..size).max_by(|&i, &j| diagonal(i).total_cmp(&diagonal(j)));
+                for (i, y) in h.iter_mut().enumerate() {
+                    *y = dot(row(i), row(largest.unwrap_or(0))).into();
+                }
+                r.solve(h);
+                let unit = 1.0 / dense::norm(h.iter().copied());
+                h.iter_mut().for_each(|entry| *entry *= unit);
+                return true;
+            }
+        }
+        false
     }
 
     /// Decomposes the leading block of R, whose entries are near 1 at most and whose pivots are not
@@ -182,6 +234,44 @@ impl Svd {
             *entry = C64::new(row[j], imaginary) / sigma;
         }
     }
+}
+
+/// Writes the rows of the inverse of a real R's leading block.
+fn invert(r: &Matrix, size: usize, rows: &mut Row) {
+    let width = size.div_ceil(GROUP);
+    rows.fill([0.0; GROUP]);
+    for i in (0..size).rev() {
+        let (row, later) = rows[i * width..].split_at_mut(width);
+        let reciprocal = 1.0 / r[(i, i)].re;
+        row.as_flattened_mut()[i] = reciprocal;
+        for j in (i + 1..size).rev() {
+            let factor = r[(i, j)].re * reciprocal;
+            for (a, b) in row.iter_mut().zip(&later[(j - i - 1) * width..]) {
+                *a = std::array::from_fn(|g| a[g] - factor * b[g]);
+            }
+        }
+    }
+}
+
+/// Writes (scale · A)ᵀ (scale · A), and returns its trace. `a` is left scaled.
+fn gram(a: &mut Row, size: usize, scale: f64, product: &mut Row) -> f64 {
+    let width = size.div_ceil(GROUP);
+    a.as_flattened_mut().iter_mut().for_each(|entry| *entry *= scale);
+    for left in 0..width {
+        for right in 0..width {
+            let mut sums = [[0.0; GROUP]; GROUP];
+            for k in 0..size {
+                let (u, v) = (a[k * width + left], a[k * width + right]);
+                for (sum, u) in sums.iter_mut().zip(u) {
+                    *sum = std::array::from_fn(|g| sum[g] + u * v[g]);
+                }
+            }
+            for (i, sum) in (left * GROUP..size).zip(sums) {
+                product[i * width + right] = sum;
+            }
+        }
+    }
+    (0..size).map(|i| product[i * width + i / GROUP][i % GROUP]).sum()
 }
 
 fn dot(a: &Row, b: &Row) -> f64 {

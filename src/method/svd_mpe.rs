@@ -9,8 +9,7 @@ use crate::scalar::{C64, Kind, peak};
 /// Step 2 of Table 1: c = L^(-1/2) h, where h is the last right singular vector of `r`, which is
 /// R L^(-1/2) already.
 pub(super) fn coefficients(r: &Matrix, l: Option<&CoefficientNorm>, svd: &mut Svd, c: &mut [C64]) {
-    svd.decompose(r, c.len());
-    svd.smallest(c);
+    svd.last_vector(r, c);
     if let Some(l) = l {
         l.factor.solve(c);
     }
