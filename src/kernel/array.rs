@@ -226,6 +226,12 @@ pub(crate) struct Checked<'a> {
 impl Checked<'_> {
     pub(crate) const ABSENT: Self = Self { iterate: Iterate::ABSENT, kind: None };
 
+    /// The address of an iterate that is one vector without gaps.
+    pub(super) fn flat(&self) -> Option<*mut u8> {
+        let ([array], Some(kind)) = (self.iterate.arrays, self.kind) else { return None };
+        (array.rank == 1 && array.stride[0] == kind.size() as i64).then_some(array.data.cast())
+    }
+
     /// The number of scalars in each array.
     pub(crate) fn lengths(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
         self.iterate.arrays.iter().map(Descriptor::length)

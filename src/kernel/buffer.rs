@@ -4,8 +4,7 @@ use super::memory;
 use crate::error::Result;
 use crate::scalar::Kind;
 
-/// Bytes of one vector that a sweep handles at a time. A larger tile leaves the memory
-/// system idle between its prefetches; a smaller one spends its time on bookkeeping.
+/// Stored vectors are padded to a multiple of so many bytes, and threads share them out by these.
 pub(super) const TILE: usize = 512;
 
 pub(super) const CACHE_LINE: usize = 64;
@@ -51,6 +50,10 @@ impl Buffer {
 
     pub(crate) fn as_mut_slice<E: bytemuck::Pod>(&mut self) -> &mut [E] {
         bytemuck::cast_slice_mut(&mut self.words[self.start..][..self.used])
+    }
+
+    pub(super) fn as_mut_ptr(&mut self) -> *mut u8 {
+        self.words.as_mut_ptr().wrapping_add(self.start).cast()
     }
 
     /// A sweep over small pages spends much of its time on address translation.

@@ -10,8 +10,10 @@ use std::thread::JoinHandle;
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
-use super::memory;
+use super::buffer::TILE;
 use super::pass::{self, Pass, Scratch};
+use super::rows::BLOCK;
+use super::{environment, memory};
 use crate::error::{Result, error};
 
 /// The most chunks, and so the most threads that can help.
@@ -30,6 +32,8 @@ struct Worker {
 pub(super) struct Crew {
     /// The number of threads that was asked for.
     pub(super) asked: usize,
+    /// The cores that the caller was allowed then, if they limit the threads.
+    pub(super) scarce_cores: Option<usize>,
     tiles: usize,
     chunk_tiles: usize,
     caller: Worker,
@@ -40,12 +44,16 @@ pub(super) struct Crew {
 impl Crew {
     /// `results` is the most numbers that a sweep returns.
     pub(super) fn new(asked: usize, tiles: usize, results: usize) -> Result<Self> {
-        let chunk_tiles = tiles.div_ceil(MAX_THREADS).max(MIN_CHUNK_TILES);
+        let chunk_tiles =
+            tiles.div_ceil(MAX_THREADS).max(MIN_CHUNK_TILES).next_multiple_of(BLOCK / TILE);
         let chunks = tiles.div_ceil(chunk_tiles);
-        let threads = if chunks < MIN_SHARED_CHUNKS { 1 } else { asked.min(chunks) };
+        let useful = if chunks < MIN_SHARED_CHUNKS { 1 } else { asked.min(chunks) };
+        // New threads inherit the caller's pinning, and would only take turns on its cores.
+        let scarce_cores = (useful > 1).then(environment::cores).flatten().filter(|&n| n < useful);
+        let threads = scarce_cores.unwrap_or(useful);
         let worker = |chunks: usize| {
             Ok(Worker {
-                scratch: Scratch::new(results)?,
+                scratch: Scratch::new(tiles)?,
                 results: memory::filled(0.0, chunks * results)?,
             })
         };
@@ -55,7 +63,7 @@ impl Crew {
         }
         let caller = worker(1)?;
         let pool = if threads > 1 { Some(Pool::new(threads - 1)?) } else { None };
-        Ok(Self { asked, tiles, chunk_tiles, caller, others, pool })
+        Ok(Self { asked, scarce_cores, tiles, chunk_tiles, caller, others, pool })
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -70,6 +78,10 @@ impl Crew {
     /// As for `Pass::run`, over all tiles.
     pub(super) unsafe fn run(&mut self, pass: &Pass<'_>, results: &mut [f64]) {
         let Self { tiles, chunk_tiles, caller, others, pool, .. } = self;
+        if tiles <= chunk_tiles {
+            // SAFETY: the caller vouches for the pass.
+            return unsafe { pass.run(0..*tiles, &mut caller.scratch, results) };
+        }
         let pool = pool.as_ref().and_then(Pool::alive);
         let threads = if pool.is_some() { others.len() + 1 } else { 1 };
         let (count, chunks) = (results.len(), tiles.div_ceil(*chunk_tiles));

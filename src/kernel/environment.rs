@@ -12,6 +12,22 @@ pub(crate) fn variable<T>(name: &CStr, read: impl FnOnce(&str) -> T) -> Option<T
     Some(read(value?.to_str().ok()?.trim()))
 }
 
+/// The number of cores that the calling thread may run on, if the system tells.
+pub(super) fn cores() -> Option<usize> {
+    #[cfg(target_os = "linux")]
+    {
+        // Room for 8,192 cores, the most that Linux can be built for.
+        let mut mask = [0_u64; 128];
+        // SAFETY: the call writes at most the size that it is given.
+        let status =
+            unsafe { libc::sched_getaffinity(0, size_of_val(&mask), mask.as_mut_ptr().cast()) };
+        let count = mask.iter().map(|word| word.count_ones() as usize).sum();
+        (status == 0 && count > 0).then_some(count)
+    }
+    #[cfg(not(target_os = "linux"))]
+    std::thread::available_parallelism().ok().map(usize::from)
+}
+
 /// The widest SIMD level that the processor has and `VEXTRAP_SIMD` allows.
 pub(super) fn level() -> Arch {
     variable(c"VEXTRAP_SIMD", capped).unwrap_or_else(Arch::new)

@@ -22,6 +22,10 @@ pub(super) trait Real: Pod + PartialOrd + Into<f64> + Mul<Output = Self> {
     fn masked<S: Simd>(simd: S, mask: Self::Lanes<S>, a: Self::Lanes<S>) -> Self::Lanes<S>;
     /// Swaps each complex number's two parts. Not for the scalar level, which has one lane.
     fn swap_parts<S: Simd>(simd: S, a: Self::Lanes<S>) -> Self::Lanes<S>;
+    /// The largest lane; NaN perhaps, if any is.
+    fn largest<S: Simd>(simd: S, a: Self::Lanes<S>) -> f64;
+    /// Doubles with the same sum as the lanes of `a`.
+    fn fold<S: Simd>(simd: S, a: Self::Lanes<S>) -> S::f64s;
     /// a · b + c, fused where the processor can.
     fn mul_add<S: Simd>(
         simd: S,
@@ -42,7 +46,8 @@ macro_rules! forward {
 
 macro_rules! real {
     ($real:ident, $lanes:ident, $splat:ident, $abs:ident, $sub:ident, $mul:ident, $min:ident,
-     $max:ident, $mul_add:ident, $swap:ident, $equal:ident, $select:ident) => {
+     $max:ident, $mul_add:ident, $swap:ident, $equal:ident, $select:ident, $fold:ident,
+     $largest:ident) => {
         impl Real for $real {
             type Lanes<S: Simd> = S::$lanes;
             const EPSILON: f64 = $real::EPSILON as f64;
@@ -73,6 +78,16 @@ macro_rules! real {
                 simd.$select(simd.$equal(mask, zero), zero, a)
             }
 
+            #[inline(always)]
+            fn fold<S: Simd>(simd: S, a: S::$lanes) -> S::f64s {
+                $fold(simd, a)
+            }
+
+            #[inline(always)]
+            fn largest<S: Simd>(simd: S, a: S::$lanes) -> f64 {
+                simd.$largest(a).into()
+            }
+
             forward!(
                 abs(a) = $abs,
                 sub(a, b) = $sub,
@@ -86,14 +101,55 @@ macro_rules! real {
 }
 
 real! { f32, f32s, splat_f32s, abs_f32s, sub_f32s, mul_f32s, min_f32s, max_f32s, mul_add_e_f32s,
-swap_re_im_c32s, equal_f32s, select_f32s }
+swap_re_im_c32s, equal_f32s, select_f32s, fold_singles, reduce_max_f32s }
 real! { f64, f64s, splat_f64s, abs_f64s, sub_f64s, mul_f64s, min_f64s, max_f64s, mul_add_e_f64s,
-swap_re_im_c64s, equal_f64s, select_f64s }
+swap_re_im_c64s, equal_f64s, select_f64s, fold_doubles, reduce_max_f64s }
 
-/// The most lanes that any level has.
-pub(super) const MAX_LANES: usize = 16;
+#[inline(always)]
+fn fold_doubles<S: Simd>(_: S, a: S::f64s) -> S::f64s {
+    a
+}
 
-/// Asks for the cache line at `address`, which need not be valid.
+#[inline(always)]
+fn fold_singles<S: Simd>(simd: S, a: S::f32s) -> S::f64s {
+    let mut sum = simd.splat_f64s(0.0);
+    let singles = bytemuck::cast_slice::<_, f32>(std::slice::from_ref(&a));
+    for part in singles.chunks_exact(size_of::<S::f64s>() / size_of::<f64>()) {
+        // SAFETY: the part has a number for each lane.
+        sum = simd.add_f64s(sum, unsafe { widen(simd, part.as_ptr()) });
+    }
+    sum
+}
+
+/// Loads a register of doubles from singles. `pulp` has no such operation, and the compiler does
+/// not reliably find the instruction in a loop over lanes.
+///
+/// # Safety
+/// `from` is readable for one number a lane. It need not be aligned.
+#[inline(always)]
+pub(super) unsafe fn widen<S: Simd>(simd: S, from: *const f32) -> S::f64s {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: `simd` proves AVX-512 if its registers have 64 bytes, and AVX if they have 32. Each
+    // load reads one number a lane.
+    unsafe {
+        use std::arch::x86_64::{_mm_loadu_ps, _mm256_cvtps_pd, _mm256_loadu_ps, _mm512_cvtps_pd};
+        match size_of::<S::f64s>() {
+            64 => return bytemuck::cast(_mm512_cvtps_pd(_mm256_loadu_ps(from))),
+            32 => return bytemuck::cast(_mm256_cvtps_pd(_mm_loadu_ps(from))),
+            _ => {}
+        }
+    }
+    let mut wide = simd.splat_f64s(0.0);
+    let lanes = bytemuck::cast_slice_mut::<_, f64>(std::slice::from_mut(&mut wide));
+    for (i, lane) in lanes.iter_mut().enumerate() {
+        // SAFETY: the caller's promise.
+        *lane = unsafe { from.add(i).read_unaligned() }.into();
+    }
+    wide
+}
+
+/// Asks for the cache line at `address`, which need not be valid. It goes to the second-level
+/// cache: a whole block of every column would crowd the first.
 #[inline(always)]
 pub(super) fn prefetch(address: *const u8) {
     #[cfg(target_arch = "x86_64")]

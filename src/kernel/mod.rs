@@ -2,9 +2,11 @@
 //! vector operations on them in one sweep over memory.
 
 pub(crate) mod array;
+mod block;
 mod buffer;
 mod crew;
 mod cursor;
+mod entrywise;
 mod environment;
 mod fields;
 mod inspect;
@@ -15,14 +17,13 @@ mod pool;
 mod program;
 mod rows;
 mod sample;
-mod tile;
+mod sums;
 mod weights;
 
 use pulp::Arch;
 
 pub(crate) use array::{Checked, Descriptor, Iterate};
 pub(crate) use buffer::Buffer;
-use buffer::TILE;
 use crew::Crew;
 pub(crate) use crew::MAX_THREADS;
 pub(crate) use environment::variable;
@@ -31,6 +32,7 @@ use pass::Pass;
 use pool::Pool;
 pub(crate) use program::{Difference, Dots, Program, Vector};
 use program::{Op, PLACES, Place};
+use rows::Region;
 pub(crate) use sample::{SAMPLE, scramble};
 pub(crate) use weights::{Weights, root};
 
@@ -112,9 +114,11 @@ impl Shape {
         1 + usize::from(self.complex)
     }
 
-    /// Whether single precision would store a vector in less room.
+    /// Whether vectors may be stored in single precision.
     pub(crate) fn can_narrow(self) -> bool {
-        !self.kind.is_single() && !self.complex && buffer::tiles(self.kind, self.length) > 1
+        /// Up to so many real numbers it would save no room. The checkpoint format depends on this.
+        const ALWAYS_WIDE: usize = 64;
+        !self.kind.is_single() && !self.complex && self.length > ALWAYS_WIDE / self.kind.parts()
     }
 }
 
@@ -190,6 +194,11 @@ impl Store {
             self.pools[Place::Anchor as usize] = anchor;
         }
         Ok(())
+    }
+
+    /// The cores that the caller may run on, if they are too few for the threads that would help.
+    pub(crate) fn scarce_cores(&self) -> Option<usize> {
+        self.crew.scarce_cores
     }
 
     fn pool(&mut self, narrow: bool) -> &mut Pool {
@@ -330,34 +339,24 @@ impl Store {
             return results.fill(0.0);
         }
         let (x, weights, shape) = (setting.x, setting.weights, self.shape);
-        let vector_bytes = buffer::tiles(shape.kind, shape.length) * TILE;
-        let mut places = [std::ptr::null_mut(); PLACES];
-        for (place, pool) in places.iter_mut().zip(&mut self.pools) {
-            *place = pool.data.as_mut_slice::<u8>().as_mut_ptr();
+        let mut regions = [Region::EMPTY; PLACES];
+        for (region, pool) in regions.iter_mut().zip(&mut self.pools) {
+            *region = pool.region();
         }
-        for (place, buffer) in
-            places[Place::Argument as usize..].iter_mut().zip(packed.into_iter().flatten())
+        for (region, buffer) in
+            regions[Place::Argument as usize..].iter_mut().zip(packed.into_iter().flatten())
         {
-            *place = buffer.as_mut_slice::<u8>()[..vector_bytes].as_mut_ptr();
+            let size = buffer::tiles(shape.kind, shape.length) * buffer::TILE;
+            *region = Region::one(buffer.as_mut_slice::<u8>()[..size].as_mut_ptr());
         }
-        let exists = |vector: Vector| match vector.place {
-            Place::Store | Place::Narrow | Place::Anchor => {
-                self.pools[vector.place as usize].holds(vector)
-            }
-            Place::Scratch | Place::Iterate => true,
-            packed => !places[packed as usize].is_null(),
-        };
-        for op in ops {
-            assert!(op.operands(&self.program.terms).all(exists));
-            assert!(op.reads_narrow_rightly(&self.program.terms));
-            assert!(x.iterate.writable || op.target() != Some(Vector::ITERATE));
-        }
+        let writes = ops.iter().any(|op| op.target() == Some(Vector::ITERATE));
+        assert!(x.iterate.writable || !writes);
         assert!(x.kind.is_none_or(|kind| kind == shape.kind));
-        assert!(shape.can_narrow() || self.pools[Place::Narrow as usize].len() == 0);
+        assert!(shape.can_narrow() || regions[Place::Narrow as usize].count == 0);
         let (arch, terms) = (self.arch, &self.program.terms);
-        let pass = Pass { arch, shape, ops, terms, x, weights, places };
-        // SAFETY: the assertions above are its conditions, and the buffers are borrowed
-        // exclusively.
+        let pass = Pass { arch, shape, ops, terms, x, writes, weights, regions: &regions };
+        // SAFETY: the regions are whole vectors of this shape, which are borrowed exclusively, and
+        // the assertions above are the other conditions.
         unsafe { self.crew.run(&pass, results) };
     }
 }

@@ -1,20 +1,25 @@
-//! Runs a program over a range of tiles.
+//! Runs a program over a range of tiles, one block after another.
 
 use std::marker::PhantomData;
 use std::ops::Range;
+use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 use bytemuck::Zeroable;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::Shape;
 use super::array::Checked;
-use super::buffer::{Buffer, TILE};
+use super::block::{Block, Foresight, GATHERED, PAIR, SCRATCH_BLOCKS, WEIGHTS};
+use super::buffer::{Buffer, CACHE_LINE, TILE};
 use super::cursor::Cursor;
-use super::lanes::{MAX_LANES, Real};
+use super::lanes::Real;
 use super::program::{Op, PLACES, Place, Term, Vector};
-use super::tile::{GATHERED, SCRATCH_TILES, Tile, WEIGHTS, expect};
+use super::rows::{BLOCK, Region};
 use super::weights::Weights;
 use crate::error::Result;
+
+/// The bytes of a vector up to which a history of the usual order is likely to stay in cache.
+const CACHED: usize = 256 << 10;
 
 /// A sweep's results are these numbers, which `Findings` explains, and then the inner products.
 pub(super) const PEAK: usize = 0;
@@ -31,21 +36,20 @@ pub(super) fn merge(results: &mut [f64], later: &[f64]) {
 
 /// One thread's working memory.
 pub(super) struct Scratch {
-    tiles: Buffer,
-    /// Each sum, lane by lane.
-    lanes: Buffer,
+    blocks: Buffer,
+    pitch: usize,
 }
 
 impl Scratch {
-    pub(super) fn new(results: usize) -> Result<Self> {
-        Ok(Self {
-            tiles: Buffer::new((SCRATCH_TILES * TILE) as u128)?,
-            lanes: Buffer::new((results * MAX_LANES * size_of::<f64>()) as u128)?,
-        })
+    /// For vectors of so many tiles.
+    pub(super) fn new(tiles: usize) -> Result<Self> {
+        // The extra lines keep the blocks out of each other's cache sets.
+        let pitch = if tiles * TILE < BLOCK { tiles * TILE } else { BLOCK + 5 * CACHE_LINE };
+        Ok(Self { blocks: Buffer::new((SCRATCH_BLOCKS * pitch) as u128)?, pitch })
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.tiles.bytes() + self.lanes.bytes()
+        self.blocks.bytes()
     }
 }
 
@@ -56,9 +60,11 @@ pub(super) struct Pass<'a> {
     pub(super) ops: &'a [Op],
     pub(super) terms: &'a [Term],
     pub(super) x: Checked<'a>,
+    /// Whether the program writes x.
+    pub(super) writes: bool,
     pub(super) weights: &'a Weights,
-    /// The first tile of each place. Scratch and the iterate are filled in as the sweep goes.
-    pub(super) places: [*mut u8; PLACES],
+    /// The vectors of each place. Scratch and the iterate are filled in as the sweep goes.
+    pub(super) regions: &'a [Region; PLACES],
 }
 
 // SAFETY: the pointers are used only in `run`, whose callers give each thread tiles of its own.
@@ -68,8 +74,8 @@ impl Pass<'_> {
     /// Runs the program on `tiles` and overwrites `results`.
     ///
     /// # Safety
-    /// Every vector that the program names exists over these tiles, and no other thread uses them.
-    /// The iterate is of this kind, and is writable if the program writes it.
+    /// The regions' vectors exist over these tiles, and no other thread uses them. The iterate is
+    /// absent or of this shape, and is writable if the program writes it.
     pub(super) unsafe fn run(
         &self,
         tiles: Range<usize>,
@@ -83,14 +89,6 @@ impl Pass<'_> {
             (true, true) => self.arch.dispatch(Typed::<f32, true>(job, PhantomData)),
             (false, true) => self.arch.dispatch(Typed::<f64, true>(job, PhantomData)),
         }
-    }
-
-    fn writes_iterate(&self) -> bool {
-        self.ops.iter().any(|op| op.target() == Some(Vector::ITERATE))
-    }
-
-    fn reads_iterate(&self) -> bool {
-        self.ops.iter().any(|op| op.operands(self.terms).any(|vector| vector == Vector::ITERATE))
     }
 }
 
@@ -109,104 +107,114 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Job { pass, tiles, scratch, results } = self.0;
-        let (lanes, reals) = (Tile::<R, S, COMPLEX>::LANES, Tile::<R, S, COMPLEX>::REALS);
-        let scalars = reals / pass.shape.kind.parts();
-        let sums = &mut scratch.lanes.as_mut_slice::<f64>()[..(results.len() - SQUARE) * lanes];
-        sums.fill(0.0);
+        results.fill(0.0);
         let mut peak = R::Lanes::<S>::zeroed();
 
-        let scratch = scratch.tiles.as_mut_slice::<u8>().as_mut_ptr();
-        let gathered = scratch.wrapping_add(GATHERED.offset);
-        let (writes, reads) = (pass.writes_iterate(), pass.reads_iterate());
-        let measures = results.len() > DOTS;
-        let mut cursor = Cursor::new(pass.x, tiles.start * scalars);
+        // Lengths and positions are in bytes of a vector that is not narrow.
+        let (kind, pair) = (pass.shape.kind, PAIR * size_of::<R::Lanes<S>>());
+        let bytes = pass.shape.length * kind.size();
+        let (mut start, end) = (tiles.start * TILE, bytes.min(tiles.end * TILE));
+        let foresight = if bytes > CACHED { Foresight::Full } else { Foresight::Sparing };
+        let (first, pitch) = (scratch.blocks.as_mut_ptr(), scratch.pitch);
+        let own = |vector: Vector| first.wrapping_add(vector.index as usize * pitch);
+        let mut regions = *pass.regions;
+        regions[Place::Scratch as usize] = Region { first, pitch, count: SCRATCH_BLOCKS };
+        let flat = pass.x.flat();
+        let mut cursor = flat.is_none().then(|| Cursor::new(pass.x, start / kind.size()));
 
-        for t in tiles {
-            let mut places = pass.places.map(|first| first.wrapping_add(t * TILE));
-            places[Place::Narrow as usize] =
-                pass.places[Place::Narrow as usize].wrapping_add(t * Place::Narrow.tile_bytes());
-            places[Place::Scratch as usize] = scratch;
-            let mut scatter = None;
-            if reads {
-                places[Place::Iterate as usize] = match cursor.take_contiguous(scalars) {
-                    Some(in_place) => {
-                        expect(in_place);
-                        in_place
-                    }
-                    None => {
-                        scatter = writes.then(|| cursor.clone());
-                        // SAFETY: this is a tile of our scratch, and nothing else refers to it now.
-                        let packed =
-                            unsafe { std::slice::from_raw_parts_mut(gathered.cast::<R>(), reals) };
-                        cursor.gather_reals::<R>(packed);
-                        gathered
-                    }
-                };
+        while start < end {
+            let live = BLOCK.min(end - start);
+            let size = live.next_multiple_of(pair);
+            assert!(size <= pitch);
+            for place in Place::STORED {
+                let offset = if place == Place::Narrow { start / 2 } else { start };
+                regions[place as usize].first =
+                    pass.regions[place as usize].first.wrapping_add(offset);
             }
-            // SAFETY: as for the gathered tile.
-            let spare = unsafe {
-                std::slice::from_raw_parts_mut(scratch.add(WEIGHTS.offset).cast::<R>(), reals)
+            let (gathered, reals) = (own(GATHERED), size / size_of::<R>());
+            // Where x's block lies if it has no gaps, and else where it is to be put back.
+            let (whole, mut scatter) = match &mut cursor {
+                None => (flat.map(|x| x.wrapping_add(start)), None),
+                Some(cursor) => match cursor.take_contiguous(live / kind.size()) {
+                    None => {
+                        let back = pass.writes.then(|| cursor.clone());
+                        // SAFETY: this is a block of our scratch, and nothing else refers to it.
+                        let packed = unsafe { from_raw_parts_mut(gathered.cast::<R>(), reals) };
+                        cursor.gather_reals(packed);
+                        (None, back)
+                    }
+                    whole => (whole, None),
+                },
             };
-            let weights = pass
-                .weights
-                .tile(t, pass.shape.kind.parts(), spare)
-                .map(|tile| tile.as_ptr().cast());
-            // SAFETY: the caller of `Pass::run` vouches for the vectors; scratch, the gathered
-            // iterate and the weights are whole tiles that only this thread has.
-            let tile = unsafe { Tile::<R, S, COMPLEX>::new(simd, places, weights) };
-
-            for op in pass.ops {
-                match op {
-                    Op::Copy { to, from } => {
-                        tile.expect(*to);
-                        tile.copy(*to, *from);
-                    }
-                    Op::Assign { to, base, factor, terms } => {
-                        let terms = &pass.terms[terms.clone()];
-                        tile.expect(*to);
-                        if COMPLEX {
-                            tile.assign::<4>(*to, *base, *factor, terms);
-                        } else {
-                            tile.assign::<8>(*to, *base, *factor, terms);
-                        }
-                        // Prefetches among these loads would hold them up. The inner products,
-                        // whose operands are in the first-level cache by then, fetch a long sum's
-                        // columns; without them it is done here.
-                        if !measures || terms.len() <= 2 {
-                            for term in terms {
-                                tile.expect(term.vector);
-                            }
-                        }
-                        if !measures && base.plus != *to {
-                            tile.expect(base.plus);
-                        }
-                    }
-                    Op::Survey { to, difference, since } => {
-                        tile.expect(difference.minus);
-                        tile.survey(*to, *difference, *since, sums, &mut peak);
-                    }
-                    Op::Weigh { to, from } => tile.weigh(*to, *from, false),
-                    Op::KeepFinite { value, otherwise } => tile.keep_finite(*value, *otherwise),
-                    Op::Appraise { step, residual } => tile.appraise(*step, *residual, sums),
-                    Op::Dots { left, right, first } => {
-                        let sums = &mut sums[(DOTS - SQUARE + first) * lanes..];
-                        tile.dots(&pass.terms[left.clone()], *right, sums);
-                    }
+            let ragged = whole.filter(|_| live < size);
+            if let Some(x) = ragged {
+                // SAFETY: x has `live` bytes here, and the gathered block at least `size`.
+                unsafe {
+                    gathered.add(size - pair).write_bytes(0, pair);
+                    gathered.copy_from_nonoverlapping(x, live);
                 }
             }
-            if let Some(mut cursor) = scatter {
-                // SAFETY: the gathered tile is ours; the iterate is writable, and these entries
-                // belong to this thread, by the contract of `Pass::run`.
-                unsafe {
-                    cursor.scatter_reals::<R>(std::slice::from_raw_parts(gathered.cast(), reals))
-                };
+            regions[Place::Iterate as usize] =
+                Region::one(whole.filter(|_| live == size).unwrap_or(gathered));
+            let mut weights = None;
+            if !pass.weights.is_identity() {
+                // SAFETY: as for the gathered block.
+                let spare = unsafe { from_raw_parts_mut(own(WEIGHTS).cast::<R>(), reals) };
+                let roots = pass.weights.block(start / size_of::<R>(), kind.parts(), spare);
+                weights = Some(roots.as_ptr().cast());
             }
-        }
+            let foresight = if start + live < bytes { foresight } else { Foresight::None };
+            // SAFETY: the caller of `Pass::run` vouches for the stored vectors, whose padding to a
+            // tile covers `size`. Scratch, x and the weights have that size, and are this thread's.
+            let block = unsafe {
+                Block::<R, S, COMPLEX>::new(simd, &regions, weights, size / pair, foresight)
+            };
+            execute(&block, pass, results, &mut peak);
 
-        let peaks = bytemuck::cast_slice::<_, R>(std::slice::from_ref(&peak));
-        results[PEAK] = peaks.iter().fold(0.0, |peak, &lane| f64::max(peak, lane.into()));
-        for (result, lanes) in results[SQUARE..].iter_mut().zip(sums.chunks_exact(lanes)) {
-            *result = lanes.iter().sum();
+            if let Some(cursor) = &mut scatter {
+                // SAFETY: the gathered block is ours; the iterate is writable, and these entries
+                // belong to this thread, by the contract of `Pass::run`.
+                unsafe { cursor.scatter_reals::<R>(from_raw_parts(gathered.cast(), reals)) };
+            } else if let Some(x) = ragged.filter(|_| pass.writes) {
+                // SAFETY: likewise, and x has `live` bytes here.
+                unsafe { x.copy_from_nonoverlapping(gathered, live) };
+            }
+            start += live;
+        }
+        results[PEAK] = R::largest(simd, peak).max(0.0);
+    }
+}
+
+/// Runs the program on one block.
+#[inline(always)]
+fn execute<R: Real, S: Simd, const COMPLEX: bool>(
+    block: &Block<'_, R, S, COMPLEX>,
+    pass: &Pass<'_>,
+    results: &mut [f64],
+    peak: &mut R::Lanes<S>,
+) {
+    for op in pass.ops {
+        match op {
+            Op::Copy { to, from } => block.copy(*to, *from),
+            Op::Assign { to, base, factor, terms } => {
+                let terms = &pass.terms[terms.clone()];
+                if COMPLEX {
+                    block.assign::<4>(*to, *base, *factor, terms);
+                } else {
+                    block.assign::<8>(*to, *base, *factor, terms);
+                }
+            }
+            Op::Survey { to, difference, since } => {
+                block.survey(*to, *difference, *since, &mut results[SQUARE..], peak);
+            }
+            Op::Weigh { to, from } => block.weigh(*to, *from, false),
+            Op::KeepFinite { value, otherwise } => block.keep_finite(*value, *otherwise),
+            Op::Appraise { step, residual } => {
+                block.appraise(*step, *residual, &mut results[SQUARE..]);
+            }
+            Op::Dots { left, right, first } => {
+                block.dots(&pass.terms[left.clone()], *right, &mut results[DOTS + first..]);
+            }
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Columns of one width, which are taken and given back.
 
-use super::buffer::{self, Buffer};
+use super::buffer::{self, Buffer, TILE};
 use super::memory;
 use super::program::{Place, Vector};
+use super::rows::Region;
 use crate::error::Result;
 use crate::scalar::Kind;
 
@@ -10,14 +11,15 @@ pub(super) struct Pool {
     place: Place,
     /// Bytes from one column to the next.
     pitch: usize,
-    pub(super) data: Buffer,
+    data: Buffer,
     taken: Vec<bool>,
 }
 
 impl Pool {
     pub(super) fn new(place: Place, kind: Kind, length: usize, columns: usize) -> Result<Self> {
         // An odd number of tiles makes the columns fall into different cache sets.
-        let pitch = (buffer::tiles(kind, length) | 1) * place.tile_bytes();
+        let tile = if place == Place::Narrow { TILE / 2 } else { TILE };
+        let pitch = (buffer::tiles(kind, length) | 1) * tile;
         let data = Buffer::new(pitch as u128 * columns as u128)?;
         Ok(Self { place, pitch, data, taken: memory::filled(false, columns)? })
     }
@@ -41,7 +43,7 @@ impl Pool {
     }
 
     pub(super) fn release(&mut self, column: Vector) {
-        let taken = std::mem::take(&mut self.taken[column.offset / self.pitch]);
+        let taken = std::mem::take(&mut self.taken[column.index as usize]);
         debug_assert!(taken);
     }
 
@@ -52,19 +54,19 @@ impl Pool {
 
     /// Column i, whether it is taken or not.
     pub(super) fn column(&self, i: usize) -> Vector {
-        Vector { place: self.place, offset: i * self.pitch }
+        Vector { place: self.place, index: i as u32 }
     }
 
-    pub(super) fn holds(&self, column: Vector) -> bool {
-        column.offset + self.pitch <= self.len() * self.pitch
+    pub(super) fn region(&mut self) -> Region {
+        Region { first: self.data.as_mut_ptr(), pitch: self.pitch, count: self.len() }
     }
 
     /// A column's bytes, with its padding.
     pub(super) fn padded(&self, column: Vector) -> &[u8] {
-        &self.data.as_slice()[column.offset..][..self.pitch]
+        &self.data.as_slice()[column.index as usize * self.pitch..][..self.pitch]
     }
 
     pub(super) fn padded_mut(&mut self, column: Vector) -> &mut [u8] {
-        &mut self.data.as_mut_slice()[column.offset..][..self.pitch]
+        &mut self.data.as_mut_slice()[column.index as usize * self.pitch..][..self.pitch]
     }
 }

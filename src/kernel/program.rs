@@ -1,9 +1,8 @@
-//! What a sweep is to do: a short list of vector operations, run in order on each tile in turn.
+//! What a sweep is to do: a short list of vector operations, run in order on each block in turn.
 
 use std::ops::Range;
 
 use super::Shape;
-use super::buffer::TILE;
 use super::memory;
 use crate::error::Result;
 use crate::scalar::{self, C64};
@@ -13,7 +12,7 @@ use crate::scalar::{self, C64};
 pub(super) enum Place {
     Store,
     /// Stored in single precision, for an iterate in double. Only `combine` writes these, and they
-    /// are read only as its terms and as the left vectors of `dots`.
+    /// are read only as its terms and as the first left vectors of `dots`.
     Narrow,
     Anchor,
     Scratch,
@@ -27,35 +26,40 @@ pub(super) enum Place {
 pub(super) const PLACES: usize = 8;
 
 impl Place {
-    pub(super) const fn tile_bytes(self) -> usize {
-        if matches!(self, Self::Narrow) { TILE / 2 } else { TILE }
-    }
+    /// Those whose vectors lie whole in the library's memory.
+    pub(super) const STORED: [Self; 6] = [
+        Self::Store,
+        Self::Narrow,
+        Self::Anchor,
+        Self::Argument,
+        Self::FirstImage,
+        Self::SecondImage,
+    ];
 }
 
 /// An N-vector that a program can name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Vector {
     pub(super) place: Place,
-    /// Bytes from the place's current tile.
-    pub(super) offset: usize,
+    pub(super) index: u32,
 }
 
 impl Vector {
     /// The caller's x.
     pub(crate) const ITERATE: Self = Self::first(Place::Iterate);
     pub(crate) const ZERO: Self = Self::scratch(0);
-    /// Vectors that exist one tile at a time, so only within a sweep.
+    /// Vectors that exist one block at a time, so only within a sweep.
     pub(crate) const TEMPORARY: [Self; 4] =
         [Self::scratch(1), Self::scratch(2), Self::scratch(3), Self::scratch(4)];
     /// A column of its own, which exists only on request.
     pub(crate) const ANCHOR: Self = Self::first(Place::Anchor);
 
     pub(super) const fn first(place: Place) -> Self {
-        Self { place, offset: 0 }
+        Self { place, index: 0 }
     }
 
-    pub(super) const fn scratch(index: usize) -> Self {
-        Self { place: Place::Scratch, offset: index * TILE }
+    pub(super) const fn scratch(index: u32) -> Self {
+        Self { place: Place::Scratch, index }
     }
 }
 
@@ -140,38 +144,6 @@ impl Op {
             Self::KeepFinite { value, .. } => Some(value),
             Self::Appraise { .. } | Self::Dots { .. } => None,
         }
-    }
-
-    /// Whether narrow vectors stand only where the kernel expects them. In `dots` they come first.
-    pub(super) fn reads_narrow_rightly(&self, all: &[Term]) -> bool {
-        let wide = |vector: Vector| vector.place != Place::Narrow;
-        match self {
-            Self::Assign { base, .. } => wide(base.plus) && wide(base.minus),
-            Self::Dots { left, right, .. } => {
-                let widths = all[left.clone()].iter().map(|term| wide(term.vector));
-                widths.is_sorted() && right.iter().copied().all(wide)
-            }
-            _ => self.operands(all).all(wide),
-        }
-    }
-
-    /// Every vector that the operation reads or writes.
-    pub(super) fn operands<'a>(&self, all: &'a [Term]) -> impl Iterator<Item = Vector> + 'a {
-        let (named, terms) = match *self {
-            Self::Assign { to, base, ref terms, .. } => {
-                ([to, base.plus, base.minus, to], terms.clone())
-            }
-            Self::Survey { to, difference, since } => {
-                ([to, difference.plus, difference.minus, since], 0..0)
-            }
-            Self::Copy { to, from } | Self::Weigh { to, from } => ([to, from, from, from], 0..0),
-            Self::KeepFinite { value, otherwise } => ([value, otherwise, value, value], 0..0),
-            Self::Appraise { step, residual } => {
-                ([step.plus, step.minus, residual, residual], 0..0)
-            }
-            Self::Dots { ref left, right: [a, b], .. } => ([a, b, b, b], left.clone()),
-        };
-        named.into_iter().chain(all[terms].iter().map(|term| term.vector))
     }
 }
 

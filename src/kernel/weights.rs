@@ -5,7 +5,6 @@ use super::buffer::Buffer;
 use super::fields::{MAX_COMPONENTS, Run};
 use super::lanes::Real;
 use super::memory;
-use super::tile::expect;
 use crate::error::{Result, ensure};
 use crate::scalar::Kind;
 
@@ -80,20 +79,21 @@ impl Weights {
         self.entries.as_ref().map_or(0, Buffer::bytes) + lists + memory::bytes(&self.runs)
     }
 
-    /// The roots on tile `t`, built in `spare` if need be; `None` when M is the identity.
+    pub(super) fn is_identity(&self) -> bool {
+        self.entries.is_none() && self.runs.is_empty()
+    }
+
+    /// The roots from real number `first` on, as many as `spare` holds, built there if need be.
     #[inline(always)]
-    pub(super) fn tile<'a, R: Real>(
+    pub(super) fn block<'a, R: Real>(
         &'a self,
-        t: usize,
+        first: usize,
         parts: usize,
         spare: &'a mut [R],
-    ) -> Option<&'a [R]> {
-        let (first, reals) = (t * spare.len(), spare.len());
+    ) -> &'a [R] {
+        let reals = spare.len();
         let entries = self.entries.as_ref().map(|all| &all.as_slice::<R>()[first..][..reals]);
-        if let Some(entries) = entries {
-            expect(entries.as_ptr().cast());
-        }
-        if self.runs.is_empty() {
+        if let Some(entries) = entries.filter(|_| self.runs.is_empty()) {
             return entries;
         }
         let mut done = 0;
@@ -110,9 +110,12 @@ impl Weights {
                 spare[done..end].fill(pattern[0]);
             } else {
                 pattern[..round].rotate_left((first + done - run.start * parts) % round);
-                for (root, next) in spare[done..end].iter_mut().zip(pattern[..round].iter().cycle())
-                {
-                    *root = *next;
+                let (roots, mut filled) = (&mut spare[done..end], round.min(end - done));
+                roots[..filled].copy_from_slice(&pattern[..filled]);
+                while filled < roots.len() {
+                    let more = filled.min(roots.len() - filled);
+                    roots.copy_within(..more, filled);
+                    filled += more;
                 }
             }
             done = end;
@@ -124,6 +127,6 @@ impl Weights {
         for (root, entry) in spare.iter_mut().zip(entries.unwrap_or_default()) {
             *root = product(*root, *entry);
         }
-        Some(spare)
+        spare
     }
 }
