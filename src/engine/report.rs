@@ -17,13 +17,14 @@ pub(crate) struct Report<'a>(pub(crate) &'a Engine);
 type Part = fn(&Engine, &mut Formatter<'_>) -> fmt::Result;
 
 /// Each writes whole lines, or nothing.
-const PARTS: [Part; 10] = [
+const PARTS: [Part; 11] = [
     summary,
     plain_loop,
     accuracy,
     not_finite,
     hidden_state,
     ranks,
+    threads,
     short_solves,
     direction,
     scaling,
@@ -125,6 +126,16 @@ fn ranks(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
         ),
         _ => Ok(()),
     }
+}
+
+fn threads(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {
+    let Some(cores) = engine.space.store.scarce_cores() else { return Ok(()) };
+    writeln!(
+        f,
+        "VEXTRAP_THREADS is {}, but the calling thread may run on {cores} core(s), so no more \
+         threads work. Check the binding by mpirun, OMP_PROC_BIND or taskset.",
+        engine.options.threads
+    )
 }
 
 fn short_solves(engine: &Engine, f: &mut Formatter<'_>) -> fmt::Result {

@@ -1,4 +1,7 @@
 /* Run under `ulimit -v 500000`: what does not fit is refused, and what fits still works. */
+#define _GNU_SOURCE
+#include <sched.h>
+
 #include "host.h"
 
 static void refused(int64_t length, int method, int order, int expected, const char *word)
@@ -6,6 +9,25 @@ static void refused(int64_t length, int method, int order, int expected, const c
     vextrap_t *acc;
     CHECK(vextrap_create(&acc, VEXTRAP_DOUBLE, length, method, order) == expected);
     CHECK(acc == NULL && strstr(vextrap_message(NULL), word) != NULL);
+}
+
+/* Few cores mean few threads, so no room is left for even one stack. One core needs none. */
+static void no_room_for_threads(vextrap_t *acc)
+{
+    cpu_set_t cores;
+    void *pieces[500];
+    int count = 0;
+    int64_t value;
+    CHECK(sched_getaffinity(0, sizeof cores, &cores) == 0);
+    if (CPU_COUNT(&cores) == 1)
+        return;
+    while (count < COUNT(pieces) && (pieces[count] = malloc(1 << 20)) != NULL)
+        count++;
+    free(pieces[--count]);
+    CHECK(vextrap_set_int(acc, VEXTRAP_THREADS, 64) == VEXTRAP_ERR_MEMORY);
+    CHECK(vextrap_get_int(acc, VEXTRAP_THREADS, &value) == VEXTRAP_OK && value == 1);
+    while (count > 0)
+        free(pieces[--count]);
 }
 
 /* A setting that needs more memory than is left changes nothing. */
@@ -22,8 +44,7 @@ static void grow_too_far(void)
     double *ballast = zeros(2 * n);
     CHECK(vextrap_set_weights(acc, ballast, n) == VEXTRAP_ERR_MEMORY);
     CHECK(vextrap_set_bounds(acc, ballast, NULL, n) == VEXTRAP_ERR_MEMORY);
-    CHECK(vextrap_set_int(acc, VEXTRAP_THREADS, 64) == VEXTRAP_ERR_MEMORY);
-    CHECK(vextrap_get_int(acc, VEXTRAP_THREADS, &value) == VEXTRAP_OK && value == 1);
+    no_room_for_threads(acc);
     run(acc, x, n, 1);
     CHECK(vextrap_step_d(acc, x, n) == VEXTRAP_EXTRAPOLATED);
     vextrap_destroy(acc);

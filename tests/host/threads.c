@@ -1,6 +1,7 @@
 /* Threads are started only on request, and sit well with the host's threads and forks. */
-#define _POSIX_C_SOURCE 200809L
+#define _GNU_SOURCE
 #include <pthread.h>
+#include <sched.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -30,8 +31,16 @@ static void wait_for_one_thread(void)
     CHECK(threads() == 1);
 }
 
+static cpu_set_t allowed_cores(void)
+{
+    cpu_set_t cores;
+    CHECK(sched_getaffinity(0, sizeof cores, &cores) == 0);
+    return cores;
+}
+
 static void start_only_on_request(void)
 {
+    const cpu_set_t cores = allowed_cores();
     double *x = zeros(N);
     for (int variant = 0; variant < VARIANTS; variant++) {
         vextrap_t *acc = create(variant, VEXTRAP_DOUBLE, N, 3);
@@ -39,7 +48,7 @@ static void start_only_on_request(void)
         CHECK(threads() == 1);
         CHECK(vextrap_set_int(acc, VEXTRAP_THREADS, 3) == VEXTRAP_OK);
         run(acc, x, N, 2);
-        CHECK(threads() > 1 && threads() <= 4);
+        CHECK((threads() > 1 || CPU_COUNT(&cores) == 1) && threads() <= 4);
         if (variant % 2 == 0) {
             CHECK(vextrap_set_int(acc, VEXTRAP_THREADS, 1) == VEXTRAP_OK);
             wait_for_one_thread();
@@ -48,6 +57,25 @@ static void start_only_on_request(void)
         wait_for_one_thread();
     }
     free(x);
+}
+
+/* As under a default mpirun. */
+static void a_caller_pinned_to_one_core_works_alone(void)
+{
+    const cpu_set_t before = allowed_cores();
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(sched_getcpu(), &one);
+    CHECK(sched_setaffinity(0, sizeof one, &one) == 0);
+    double *x = zeros(N);
+    vextrap_t *acc = create(0, VEXTRAP_DOUBLE, N, 3);
+    CHECK(vextrap_set_int(acc, VEXTRAP_THREADS, 3) == VEXTRAP_OK);
+    run(acc, x, N, 6);
+    CHECK(threads() == 1);
+    CHECK(strstr(vextrap_report(acc), "may run on 1 core") != NULL);
+    vextrap_destroy(acc);
+    free(x);
+    CHECK(sched_setaffinity(0, sizeof before, &before) == 0);
 }
 
 /* The child has the handle but none of its threads. */
@@ -195,6 +223,7 @@ static void every_call_on_a_shared_handle_is_counted_or_refused(void)
 int main(void)
 {
     start_only_on_request();
+    a_caller_pinned_to_one_core_works_alone();
     fork_with_a_threaded_handle();
     two_handles_on_two_threads();
     a_second_thread_is_turned_away();
