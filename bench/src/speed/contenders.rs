@@ -1,7 +1,8 @@
-//! The things that are timed. All iterate the same map, whose own time is left out.
+//! The things that are timed. The time of the map that they iterate is left out.
 
 use std::ffi::c_int;
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
@@ -10,10 +11,12 @@ use vextrap::Method;
 use vextrap_suite::distance;
 use vextrap_suite::timing::{Floor, Rotations};
 
-use super::handle::{EXTRAPOLATED, Handle, OK, Scalar};
+use super::handle::{EXTRAPOLATED, Handle, OK, STRIDE, Scalar};
 use super::openblas::Mgs;
 use crate::choice::{Choice, SVD_MPE};
 use crate::kinsol;
+
+pub const AUTO: Choice = Choice::new("AUTO 20", Method::Auto, 20);
 
 /// Something whose steps can be timed.
 pub trait Contender {
@@ -46,20 +49,30 @@ impl<T: Scalar> Ours<T> {
 
     /// A loop that stores `stored` scalars, of which `call` hands `length` to vextrap.
     pub fn with_call(choice: Choice, length: usize, stored: usize, call: Call<T>) -> Result<Self> {
-        let (mut handle, map) = (Handle::new(choice, length)?, Rotations::new(length));
+        let slides = matches!(choice.method, Method::Anderson | Method::Auto);
+        let map = if slides { Rotations::diffusive(length) } else { Rotations::new(length) };
+        let mut handle = Handle::new(choice, length)?;
         handle.set_zero_tolerance()?;
+        handle.set(STRIDE, 1)?;
         Ok(Self { handle, choice, call, map, x: vec![T::zero(); stored], cycles: 0 })
     }
 
-    /// Starts afresh. Anderson is then taken to its full depth.
+    /// The iterates that a full window holds, if the method has one. AUTO's is for doubles.
+    fn window(&self) -> Option<usize> {
+        match self.choice.method {
+            Method::Anderson => Some(self.choice.order + 1),
+            Method::Auto => Some(self.choice.order),
+            _ => None,
+        }
+    }
+
+    /// Starts afresh. A window is then taken to its full depth.
     fn restart(&mut self) -> Result<()> {
         self.handle.reset()?;
         self.map.start(&mut self.x);
         (self.call)(&mut self.handle, &mut self.x)?;
-        if self.choice.method == Method::Anderson {
-            for _ in 0..=self.choice.order {
-                self.step()?;
-            }
+        for _ in 0..self.window().unwrap_or(0) {
+            self.step()?;
         }
         Ok(())
     }
@@ -69,6 +82,30 @@ impl<T: Scalar> Ours<T> {
         let start = Instant::now();
         let status = (self.call)(&mut self.handle, &mut self.x)?;
         Ok((status, start.elapsed()))
+    }
+}
+
+impl Ours<f64> {
+    /// SVD-MPE on the slow map. Fails unless each cycle there has one sweep more than on the other.
+    pub fn slow(length: usize) -> Result<Self> {
+        let mut slow = Self { map: Rotations::slow(length), ..Self::new(SVD_MPE, length)? };
+        let usual = Self::new(SVD_MPE, length)?.sums_in_all_cycles()?;
+        ensure!(
+            slow.sums_in_all_cycles()? == usual + Rotations::<f64>::CYCLES,
+            "the cycles do not all end with the finishing pass"
+        );
+        Ok(slow)
+    }
+
+    /// The sweeps that measure something, from one start to the next.
+    fn sums_in_all_cycles(&mut self) -> Result<usize> {
+        static SUMS: AtomicUsize = AtomicUsize::new(0);
+        self.handle.count_sums(Some(&SUMS))?;
+        for _ in 0..Rotations::<f64>::CYCLES {
+            self.step_time()?;
+        }
+        self.handle.count_sums(None)?;
+        Ok(SUMS.swap(0, Ordering::Relaxed))
     }
 }
 
@@ -84,11 +121,12 @@ impl<T: Scalar> Contender for Ours<T> {
         for call in 1..=steps {
             let (status, time) = self.step()?;
             spent += time;
-            if self.choice.method == Method::Anderson {
+            if let Some(window) = self.window() {
                 let used = self.handle.iterates_used()?;
                 ensure!(
-                    status == EXTRAPOLATED && used == steps,
-                    "Anderson gave status {status} from {used} of its {steps} iterates"
+                    status == EXTRAPOLATED && used == window,
+                    "{} gave status {status} from {used} of its {window} iterates",
+                    self.choice.name
                 );
             } else {
                 let expected = if call == steps { EXTRAPOLATED } else { OK };

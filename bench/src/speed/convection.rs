@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 use vextrap_suite::{Sweep, TOLERANCE, convection, convection_exact};
 
-use super::handle::Handle;
+use super::handle::{Handle, STRIDE};
 use crate::choice::Choice;
 use crate::kinsol;
 
@@ -41,10 +41,13 @@ impl Convection {
     }
 
     /// The time of the user's own loop: plain, or with vextrap's creation and calls.
-    pub fn time_loop(&self, choice: Option<Choice>) -> Result<Duration> {
+    pub fn time_loop(&self, choice: Option<Choice>, stride: Option<usize>) -> Result<Duration> {
         let start = Instant::now();
         let length = self.load.len();
         let mut handle = choice.map(|choice| Handle::new(choice, length)).transpose()?;
+        if let (Some(handle), Some(stride)) = (&mut handle, stride) {
+            handle.set(STRIDE, stride)?;
+        }
         let (mut u, mut next) = (vec![0.0; length], vec![0.0; length]);
         let mut first = None;
         loop {

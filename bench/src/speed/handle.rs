@@ -3,6 +3,7 @@
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::marker::PhantomData;
 use std::ptr;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Result, bail};
 use vextrap::{Complex, Method};
@@ -14,6 +15,7 @@ pub const OK: c_int = 0;
 pub const EXTRAPOLATED: c_int = 1;
 pub const THREADS: c_int = 104;
 const LANDMARKS: c_int = 105;
+pub const STRIDE: c_int = 109;
 const RTOL: c_int = 201;
 /// From VEXTRAP_ROLLBACKS_NOT_FINITE to VEXTRAP_SKIPPED_TOO_LONG.
 const SAFEGUARD_COUNTERS: std::ops::RangeInclusive<c_int> = 411..=423;
@@ -30,6 +32,8 @@ struct Array {
 }
 
 type Step = unsafe extern "C" fn(*mut c_void, *mut c_void, i64) -> c_int;
+
+type Reduce = unsafe extern "C" fn(*mut f64, c_int, *mut c_void) -> c_int;
 
 unsafe extern "C" {
     fn vextrap_create(
@@ -58,6 +62,7 @@ unsafe extern "C" {
         count: *mut i64,
     ) -> c_int;
     fn vextrap_set_weights(acc: *mut c_void, weights: *const f64, length: i64) -> c_int;
+    fn vextrap_set_reduce(acc: *mut c_void, sum: Option<Reduce>, context: *mut c_void) -> c_int;
     fn vextrap_message(acc: *const c_void) -> *const c_char;
 }
 
@@ -92,6 +97,7 @@ impl<T: Scalar> Handle<T> {
             Method::Mpe => 12,
             Method::Rre => 13,
             Method::Anderson => 14,
+            Method::Auto => 15,
             other => bail!("no number is known for {other:?}"),
         };
         let mut handle = Self(ptr::null_mut(), PhantomData);
@@ -130,6 +136,18 @@ impl<T: Scalar> Handle<T> {
         // SAFETY: the handle is live, and `weights` has the length that is passed.
         self.check(unsafe { vextrap_set_weights(self.0, weights.as_ptr(), weights.len() as i64) })
             .map(drop)
+    }
+
+    /// Adds one to `count` for each global sum from now on, or stops counting.
+    pub fn count_sums(&mut self, count: Option<&'static AtomicUsize>) -> Result<()> {
+        unsafe extern "C" fn add(_: *mut f64, _: c_int, count: *mut c_void) -> c_int {
+            // SAFETY: the context is the counter below, which lives for ever.
+            unsafe { &*count.cast::<AtomicUsize>() }.fetch_add(1, Ordering::Relaxed);
+            0
+        }
+        let context = count.map_or(ptr::null(), ptr::from_ref).cast_mut().cast();
+        // SAFETY: the handle is live, and the context is what the callback expects.
+        self.check(unsafe { vextrap_set_reduce(self.0, count.and(Some(add)), context) }).map(drop)
     }
 
     /// Fails if any step was rolled back, shortened or skipped, or a cycle ended early.

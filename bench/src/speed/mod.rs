@@ -17,7 +17,7 @@ use crate::kinsol;
 /// A name for the command line, the sizes measured by default, and what measures one size.
 type Row = (&'static str, &'static [usize], fn(usize) -> Result<()>);
 
-const ROWS: [Row; 12] = [
+const ROWS: [Row; 13] = [
     ("floor", &[4_000_000], rows::floor),
     ("mgs", &[10_000, 4_000_000], rows::mgs),
     ("kinsol", &[10_000, 100_000, 1_000_000, 4_000_000], rows::kinsol),
@@ -30,6 +30,7 @@ const ROWS: [Row; 12] = [
     ("large", &[40_000_000], rows::large),
     ("small", &[10], rows::small),
     ("convection", &[100, 300], rows::convection),
+    ("stride", &[100, 300], rows::stride),
 ];
 
 /// Measures the rows named as `ROW` or `ROW:SIZE`, or all of them if none is.
@@ -71,5 +72,10 @@ fn machine() -> String {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let pages = std::fs::read_to_string("/sys/kernel/mm/transparent_hugepage/enabled");
     let pages = pages.as_deref().ok().and_then(|modes| modes.split(['[', ']']).nth(1));
-    format!("{processor}, {cores} cores, transparent huge pages: {}", pages.unwrap_or("none"))
+    let pages = pages.unwrap_or("none");
+    let cap = std::env::var("VEXTRAP_SIMD").map(|level| format!(", VEXTRAP_SIMD={level}"));
+    format!(
+        "{processor}, {cores} cores{}, transparent huge pages: {pages}",
+        cap.unwrap_or_default()
+    )
 }

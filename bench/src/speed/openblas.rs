@@ -74,10 +74,13 @@ pub fn prepare() -> Result<String> {
     Ok(format!("{} with its {core} kernels", version.join(" ")))
 }
 
-/// OpenBLAS's names for the kernels that use this processor's widest SIMD. Empty if not known.
+/// OpenBLAS's names for the kernels that use this processor's widest SIMD, or AVX2 if vextrap is
+/// held to that. Empty if not known.
 fn suitable_cores() -> &'static [&'static str] {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx512vl") {
+    if is_x86_feature_detected!("avx512vl")
+        && !std::env::var("VEXTRAP_SIMD").is_ok_and(|level| level.eq_ignore_ascii_case("avx2"))
+    {
         return &["SkylakeX", "Cooperlake", "SapphireRapids"];
     } else if is_x86_feature_detected!("avx2") {
         return &["Haswell", "Zen"];

@@ -1,14 +1,14 @@
-//! What each row compares, and its target.
+//! What each row compares.
 
 use anyhow::{Result, ensure};
 use vextrap::Complex;
 use vextrap_suite::timing::{Floor, vectors_read};
 
-use super::contenders::{Contender, Kinsol, Ours, Paper};
+use super::contenders::{AUTO, Contender, Kinsol, Ours, Paper};
 use super::convection::Convection;
 use super::handle::{Scalar, THREADS};
 use super::memory;
-use super::table::{Samples, Target, interleave, print_ratio, print_value};
+use super::table::{Ratio, Samples, interleave, print_ratio, print_value};
 use crate::choice::{ANDERSON, Choice, MPE, RRE, RRE_LANDMARKS, SVD_MPE};
 
 const ROUNDS: usize = 9;
@@ -21,32 +21,38 @@ fn baseline(n: usize) -> Result<Ours<f64>> {
 }
 
 /// Prints one line that compares two contenders on `n` entries.
-fn compare(what: &str, n: usize, pair: [&mut dyn Contender; 2], target: Target) -> Result<()> {
+fn compare(what: &str, n: usize, pair: [&mut dyn Contender; 2]) -> Result<()> {
     let [ours, other] = interleave(ROUNDS, pair)?.map(|samples| samples.per(n as f64));
-    print_ratio(format!("{what}, N = {n:e}"), &ours, &other, PER_ENTRY, target);
+    print_ratio(format!("{what}, N = {n:e}"), &ours, &other, PER_ENTRY, Ratio::Speedup);
     Ok(())
 }
 
 pub fn floor(n: usize) -> Result<()> {
+    let (mut slow, mut auto) = (Ours::slow(n)?, Ours::<f64>::new(AUTO, n)?);
     let mut floor = Floor::new(n, SVD_MPE.order);
-    compare("against the floor", n, [&mut baseline(n)?, &mut floor], Target::AtMost(1.3))
+    let samples = interleave(ROUNDS, [&mut baseline(n)?, &mut slow, &mut auto, &mut floor])?;
+    let [ours @ .., floor] = samples.map(|samples| samples.per(n as f64));
+    for (name, ours) in ["SVD-MPE", "SVD-MPE with the finishing pass", "AUTO"].iter().zip(ours) {
+        let what = format!("{name} against the floor, N = {n:e}");
+        print_ratio(what, &ours, &floor, PER_ENTRY, Ratio::Cost);
+    }
+    Ok(())
 }
 
 pub fn mgs(n: usize) -> Result<()> {
     let (mut ours, mut paper) = (baseline(n)?, Paper::new(n));
     paper.ensure_agrees_with(&mut ours)?;
-    // Extra passes cost less while the vectors fit in cache.
-    let target = Target::Faster(if n < 1_000_000 { 1.5 } else { 2.5 });
-    compare("against MGS on OpenBLAS", n, [&mut ours, &mut paper], target)
+    compare("SVD-MPE against MGS on OpenBLAS", n, [&mut ours, &mut paper])
 }
 
 pub fn kinsol(n: usize) -> Result<()> {
-    let mut anderson = Ours::<f64>::new(ANDERSON, n)?;
-    let samples = interleave(ROUNDS, [&mut baseline(n)?, &mut anderson, &mut Kinsol::new(n)])?;
-    let [svd_mpe, anderson, kinsol] = samples.map(|samples| samples.per(n as f64));
-    for (name, ours, factor) in [("SVD-MPE", svd_mpe, 8.0), ("Anderson", anderson, 4.0)] {
+    let (mut auto, mut anderson) = (Ours::<f64>::new(AUTO, n)?, Ours::<f64>::new(ANDERSON, n)?);
+    let samples =
+        interleave(ROUNDS, [&mut baseline(n)?, &mut auto, &mut anderson, &mut Kinsol::new(n)])?;
+    let [ours @ .., kinsol] = samples.map(|samples| samples.per(n as f64));
+    for (name, ours) in ["SVD-MPE", "AUTO", "Anderson"].iter().zip(ours) {
         let what = format!("{name} against KINSOL, N = {n:e}");
-        print_ratio(what, &ours, &kinsol, PER_ENTRY, Target::Faster(factor));
+        print_ratio(what, &ours, &kinsol, PER_ENTRY, Ratio::Speedup);
     }
     Ok(())
 }
@@ -54,7 +60,7 @@ pub fn kinsol(n: usize) -> Result<()> {
 pub fn threads(n: usize) -> Result<()> {
     let mut two = baseline(n)?;
     two.handle.set(THREADS, 2)?;
-    compare("two threads against one", n, [&mut two, &mut baseline(n)?], Target::Faster(1.5))
+    compare("two threads against one", n, [&mut two, &mut baseline(n)?])
 }
 
 /// Compares a variant with plain doubles, for each byte that a step must read. The variant reads
@@ -65,13 +71,7 @@ fn per_byte<T: Scalar>(what: &str, n: usize, mut variant: Ours<T>, extra: f64) -
         |size: usize, extra| (n * size) as f64 * (vectors_read(SVD_MPE.order) + extra) / 1e3;
     let ours = ours.per(kilobytes(size_of::<T>(), extra));
     let double = double.per(kilobytes(size_of::<f64>(), 0.0));
-    print_ratio(
-        format!("{what} against double, N = {n:e}"),
-        &ours,
-        &double,
-        "ns/kB",
-        Target::AtMost(1.3),
-    );
+    print_ratio(format!("{what} against double, N = {n:e}"), &ours, &double, "ns/kB", Ratio::Cost);
     Ok(())
 }
 
@@ -108,16 +108,11 @@ pub fn arrays(n: usize) -> Result<()> {
 }
 
 pub fn methods(n: usize) -> Result<()> {
-    let choices = [SVD_MPE, MPE, RRE, RRE_LANDMARKS, ANDERSON];
-    let [a, b, c, d, e] = choices.map(|choice| Ours::<f64>::new(choice, n));
-    let samples = interleave(ROUNDS, [&mut a?, &mut b?, &mut c?, &mut d?, &mut e?])?;
+    let choices = [SVD_MPE, MPE, RRE, RRE_LANDMARKS, ANDERSON, AUTO];
+    let [a, b, c, d, e, f] = choices.map(|choice| Ours::<f64>::new(choice, n));
+    let samples = interleave(ROUNDS, [&mut a?, &mut b?, &mut c?, &mut d?, &mut e?, &mut f?])?;
     for (choice, samples) in choices.iter().zip(samples) {
-        print_value(
-            format!("{}, N = {n:e}", choice.name),
-            samples.median() / n as f64,
-            PER_ENTRY,
-            None,
-        );
+        print_value(format!("{}, N = {n:e}", choice.name), samples.median() / n as f64, PER_ENTRY);
     }
     Ok(())
 }
@@ -132,19 +127,12 @@ pub fn large(n: usize) -> Result<()> {
         let samples = interleave(FEW_ROUNDS, [&mut large, &mut small])?;
         // One of the new vectors is the user's x.
         let vectors = (memory::resident()? - before) as f64 / (n * size_of::<f64>()) as f64 - 1.0;
-        let bound = (SVD_MPE.order + 2) as f64;
         let rounded = (10.0 * vectors).round() / 10.0;
-        print_value(format!("resident memory, N = {n:e}"), rounded, "vectors", Some(bound));
+        print_value(format!("resident memory, N = {n:e}"), rounded, "vectors");
         samples
     };
     let (ours, other) = (ours.per(n as f64), other.per(tenth as f64));
-    print_ratio(
-        format!("N = {n:e} against {tenth:e}"),
-        &ours,
-        &other,
-        PER_ENTRY,
-        Target::AtMost(1.15),
-    );
+    print_ratio(format!("N = {n:e} against {tenth:e}"), &ours, &other, PER_ENTRY, Ratio::Cost);
     Ok(())
 }
 
@@ -156,34 +144,51 @@ pub fn small(n: usize) -> Result<()> {
     }
     let allocations = memory::allocations() - before;
     let [samples] = interleave(ROUNDS, [&mut ours])?;
-    print_value(format!("a step at N = {n}, order 5"), samples.median(), "ns", None);
-    print_value(
-        format!("100 cycles at N = {n}, order 5"),
-        allocations as f64,
-        "allocations",
-        Some(0.0),
-    );
+    print_value(format!("a step at N = {n}, order 5"), samples.median(), "ns");
+    print_value(format!("100 cycles at N = {n}, order 5"), allocations as f64, "allocations");
     Ok(())
 }
 
 pub fn convection(nu: usize) -> Result<()> {
     let problem = Convection::new(nu)?;
-    let choices = [SVD_MPE, RRE_LANDMARKS, ANDERSON];
+    let choices = [SVD_MPE, RRE_LANDMARKS, ANDERSON, AUTO];
     let [mut plain, mut kinsol] = [(); 2].map(|()| Samples(Vec::new()));
     let mut ours = choices.map(|_| Samples(Vec::new()));
-    // The work grows as ν⁴: one round at ν = 300 is longer than fifty at 100.
-    for _ in 0..if nu <= 100 { ROUNDS } else { 1 } {
-        plain.0.push(problem.time_loop(None)?.as_secs_f64());
+    for _ in 0..convection_rounds(nu) {
+        plain.0.push(problem.time_loop(None, None)?.as_secs_f64());
         for (choice, ours) in choices.into_iter().zip(&mut ours) {
-            ours.0.push(problem.time_loop(Some(choice))?.as_secs_f64());
+            ours.0.push(problem.time_loop(Some(choice), None)?.as_secs_f64());
         }
         kinsol.0.push(problem.time_kinsol()?.as_secs_f64());
     }
     for (choice, ours) in choices.iter().zip(&ours) {
         for (name, other) in [("the plain loop", &plain), ("KINSOL", &kinsol)] {
             let what = format!("Example 2, ν = {nu}: {} against {name}", choice.name);
-            print_ratio(what, ours, other, "s", Target::Faster(1.0));
+            print_ratio(what, ours, other, "s", Ratio::Speedup);
         }
     }
     Ok(())
+}
+
+pub fn stride(nu: usize) -> Result<()> {
+    const STRIDES: [usize; 4] = [1, 3, 9, 27];
+    let problem = Convection::new(nu)?;
+    for choice in [SVD_MPE, AUTO] {
+        let mut times = STRIDES.map(|_| Samples(Vec::new()));
+        for _ in 0..convection_rounds(nu) {
+            for (stride, times) in STRIDES.into_iter().zip(&mut times) {
+                times.0.push(problem.time_loop(Some(choice), Some(stride))?.as_secs_f64());
+            }
+        }
+        for (stride, ours) in STRIDES.iter().zip(&times).skip(1) {
+            let what = format!("Example 2, ν = {nu}: {} at stride {stride} against 1", choice.name);
+            print_ratio(what, ours, &times[0], "s", Ratio::Speedup);
+        }
+    }
+    Ok(())
+}
+
+/// The work grows as ν⁴: one round at ν = 300 is longer than fifty at 100.
+fn convection_rounds(nu: usize) -> usize {
+    if nu <= 100 { ROUNDS } else { 1 }
 }

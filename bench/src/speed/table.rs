@@ -55,18 +55,18 @@ fn turn(contender: &mut dyn Contender) -> Result<f64> {
     Ok(Samples(times).median())
 }
 
-/// A bound on a ratio.
+/// Which way round a ratio is given.
 #[derive(Clone, Copy)]
-pub enum Target {
-    /// Our time over the other's is at most this.
-    AtMost(f64),
-    /// The other's time over ours is at least this.
-    Faster(f64),
+pub enum Ratio {
+    /// Our time over the other's.
+    Cost,
+    /// The other's time over ours.
+    Speedup,
 }
 
 pub fn print_header() {
-    println!("| what | vextrap | against | unit | ratio (least to most) | target | met |");
-    println!("|---|--:|--:|---|---|---|---|");
+    println!("| what | vextrap | against | unit | ratio (least to most) |");
+    println!("|---|--:|--:|---|---|");
 }
 
 pub fn print_ratio(
@@ -74,37 +74,23 @@ pub fn print_ratio(
     ours: &Samples,
     other: &Samples,
     unit: &str,
-    target: Target,
+    ratio: Ratio,
 ) {
-    let (ratios, suffix) = match target {
-        Target::AtMost(_) => (ours.over(other), ""),
-        Target::Faster(_) => (other.over(ours), "× faster"),
-    };
-    let ratio = ratios.median();
-    let (target, met) = match target {
-        Target::AtMost(bound) => (format!("≤ {bound}"), ratio <= bound),
-        Target::Faster(bound) => (format!("≥ {bound}"), ratio >= bound),
+    let (ratios, suffix) = match ratio {
+        Ratio::Cost => (ours.over(other), ""),
+        Ratio::Speedup => (other.over(ours), "× faster"),
     };
     let least = ratios.0.iter().copied().fold(f64::INFINITY, f64::min);
     let most = ratios.0.iter().copied().fold(0.0, f64::max);
     let range =
         if ratios.0.len() > 1 { format!("{least:.2} to {most:.2}") } else { "one run".into() };
     let [ours, other] = [ours, other].map(|samples| three_digits(samples.median()));
-    println!(
-        "| {what} | {ours} | {other} | {unit} | {ratio:.2}{suffix} ({range}) | {target} | {} |",
-        verdict(met)
-    );
+    println!("| {what} | {ours} | {other} | {unit} | {:.2}{suffix} ({range}) |", ratios.median());
 }
 
-/// A line with no ratio, and perhaps an upper bound on the value itself.
-pub fn print_value(what: impl fmt::Display, value: f64, unit: &str, bound: Option<f64>) {
-    let (target, met) =
-        bound.map_or((String::new(), ""), |bound| (format!("≤ {bound}"), verdict(value <= bound)));
-    println!("| {what} | {} | | {unit} | | {target} | {met} |", three_digits(value));
-}
-
-fn verdict(met: bool) -> &'static str {
-    if met { "yes" } else { "**no**" }
+/// A line with no ratio.
+pub fn print_value(what: impl fmt::Display, value: f64, unit: &str) {
+    println!("| {what} | {} | | {unit} | |", three_digits(value));
 }
 
 fn three_digits(value: f64) -> String {

@@ -1,4 +1,4 @@
-//! What the timing benchmarks share: the floor, and a map on which every cycle is full.
+//! What the timing benchmarks share: the floor, and maps on which every cycle is full.
 
 mod floor;
 mod pages;
