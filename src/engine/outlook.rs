@@ -3,6 +3,8 @@
 //! Every residual comes with a small sample of x and of f(x) − x, summed over the ranks. So this is
 //! the same for all methods and on all ranks, needs no sum when it is asked, and steers nothing.
 
+use std::collections::VecDeque;
+
 use crate::error::{Result, ensure};
 use crate::history::Reading;
 use crate::kernel::{SAMPLE, Shape, memory};
@@ -35,6 +37,11 @@ fn norm(v: impl Iterator<Item = f64> + Clone) -> f64 {
     dense::norm(v.map(C64::from))
 }
 
+/// A sample without the zeros at its end, which are most of that of a short vector.
+fn in_use(sample: &[f64]) -> &[f64] {
+    &sample[..sample.iter().rposition(|&x| x != 0.0).map_or(0, |i| i + 1)]
+}
+
 impl Point {
     fn size(&self) -> f64 {
         norm(self.sample[..SAMPLE].iter().copied())
@@ -51,7 +58,7 @@ pub(crate) struct Outlook {
     /// How this rank samples, once it has begun.
     pub(super) seed: Option<u64>,
     /// Oldest first.
-    recent: Vec<Point>,
+    recent: VecDeque<Point>,
     records: Vec<Point>,
     /// The newest point, even if it is too near the limit to be among the recent.
     newest: Vec<Point>,
@@ -60,7 +67,12 @@ pub(crate) struct Outlook {
 impl Outlook {
     pub(crate) fn new() -> Result<Self> {
         let list = memory::with_capacity;
-        Ok(Self { seed: None, recent: list(RECENT)?, records: list(RECORDS)?, newest: list(1)? })
+        Ok(Self {
+            seed: None,
+            recent: list(RECENT)?.into(),
+            records: list(RECORDS)?,
+            newest: list(1)?,
+        })
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -69,14 +81,16 @@ impl Outlook {
 
     pub(super) fn clear(&mut self) {
         self.seed = None;
-        [&mut self.recent, &mut self.records, &mut self.newest].into_iter().for_each(Vec::clear);
+        self.recent.clear();
+        self.records.clear();
+        self.newest.clear();
     }
 
     /// Takes in a point. If the reading is `scaled` automatically, it is in other units than x.
     pub(super) fn watch(&mut self, sums: &[f64], reading: &Reading, scaled: bool) {
         let mut point = Point { sample: [0.0; 2 * SAMPLE], residual: 0.0, worth: 1.0 };
         point.sample.copy_from_slice(sums);
-        point.residual = norm(sums[SAMPLE..].iter().copied());
+        point.residual = norm(in_use(&sums[SAMPLE..]).iter().copied());
         self.newest.clear();
         // A sample that misses all of the residual knows nothing.
         if !point.residual.is_finite() || point.residual == 0.0 && reading.residual > 0.0 {
@@ -91,7 +105,8 @@ impl Outlook {
         };
         keep(&mut self.newest, 1);
         if reading.residual > 1e3 * reading.noise {
-            keep(&mut self.recent, RECENT);
+            self.recent.drain(..usize::from(self.recent.len() == RECENT));
+            self.recent.push_back(point);
         }
         match &mut self.records[..] {
             [.., best] if best.residual <= point.residual => {}
@@ -122,9 +137,9 @@ impl Outlook {
 
     /// Those of the map from one residual to the next, in no order.
     pub(super) fn eigenvalues(&self, shape: Shape) -> Result<Vec<C64>> {
-        let Some((base, earlier)) = self.recent.split_last() else { return Ok(Vec::new()) };
+        let Some(base) = self.recent.back() else { return Ok(Vec::new()) };
         let (parts, mut secants) = (shape.parts(), memory::with_capacity(RECENT + RECORDS)?);
-        for point in earlier.iter().rev().chain(self.records.iter().rev()) {
+        for point in self.recent.iter().rev().skip(1).chain(self.records.iter().rev()) {
             let real = |i: usize| point.sample[i] - base.sample[i];
             let entry = |i: usize| C64::new(real(i), if parts == 2 { real(i + 1) } else { 0.0 });
             secants.push(memory::collect((0..2 * SAMPLE).step_by(parts).map(entry))?);
@@ -141,11 +156,11 @@ impl Outlook {
 
     pub(crate) fn save(&self, to: &mut Writer<'_>) -> Result<()> {
         to.put(self.seed)?;
-        for list in [&self.recent, &self.records, &self.newest] {
-            to.put(list.len())?;
-            for point in list {
+        for (first, rest) in [self.recent.as_slices(), (&self.records, &[]), (&self.newest, &[])] {
+            to.put(first.len() + rest.len())?;
+            for point in first.iter().chain(rest) {
                 for half in point.sample.chunks(SAMPLE) {
-                    to.list(&half[..half.iter().rposition(|&x| x != 0.0).map_or(0, |i| i + 1)])?;
+                    to.list(in_use(half))?;
                 }
                 to.put(point.residual)?;
                 to.put(point.worth)?;
@@ -157,9 +172,12 @@ impl Outlook {
     pub(crate) fn load(&mut self, from: &mut Reader<'_>) -> Result<()> {
         self.clear();
         self.seed = from.get()?;
-        let lists =
-            [(&mut self.recent, RECENT), (&mut self.records, RECORDS), (&mut self.newest, 1)];
-        for (list, most) in lists {
+        let lists: [(&mut dyn FnMut(Point), usize); 3] = [
+            (&mut |point| self.recent.push_back(point), RECENT),
+            (&mut |point| self.records.push(point), RECORDS),
+            (&mut |point| self.newest.push(point), 1),
+        ];
+        for (keep, most) in lists {
             for _ in 0..from.count("sampled points", most)? {
                 let mut sample = [0.0; 2 * SAMPLE];
                 for half in sample.chunks_mut(SAMPLE) {
@@ -172,7 +190,7 @@ impl Outlook {
                     Checkpoint,
                     "the checkpoint is damaged: a sample has no norm"
                 );
-                list.push(point);
+                keep(point);
             }
         }
         Ok(())
