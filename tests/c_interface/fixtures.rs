@@ -1,4 +1,4 @@
-//! Checkpoints of format version 1, which every later release must load.
+//! Checkpoints of each format version, which every later release must load.
 //!
 //! Beside each lies a text file with two lines: the x that the last call left, and the residual
 //! that the handle had measured.
@@ -13,18 +13,28 @@ use crate::sys::*;
 /// Past two extrapolates and into the next cycle.
 const CALLS: usize = 16;
 
-/// One fixture for each method, and each scalar type at least once.
-fn fixtures() -> impl Iterator<Item = (Setup, Input, PathBuf)> {
-    let scalars = [DOUBLE, FLOAT, FLOAT_COMPLEX, DOUBLE, DOUBLE_COMPLEX];
-    Setup::at(&[3]).into_iter().zip(scalars).map(|(setup, scalar)| {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1");
+/// One fixture for each of the `count` methods of a version, and each scalar type at least once.
+fn fixtures(version: &str, count: usize) -> impl Iterator<Item = (Setup, Input, PathBuf)> {
+    let scalars = [DOUBLE, FLOAT, FLOAT_COMPLEX, DOUBLE, DOUBLE_COMPLEX].into_iter().cycle();
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(version);
+    Setup::at(&[3]).into_iter().take(count).zip(scalars).map(move |(setup, scalar)| {
         (setup, Input::ring(12).of(scalar), folder.join(setup.name).with_extension("checkpoint"))
     })
 }
 
 #[test]
 fn version_1_loads_whole_and_goes_on_to_the_limit() {
-    for (setup, input, path) in fixtures() {
+    load_whole_and_go_on("v1", 5, 4);
+}
+
+#[test]
+fn version_2_loads_whole_and_goes_on_to_the_limit() {
+    load_whole_and_go_on("v2", 10, 7);
+}
+
+/// The cycle in progress must end `within` so many calls.
+fn load_whole_and_go_on(version: &str, count: usize, within: usize) {
+    for (setup, input, path) in fixtures(version, count) {
         let notes = fs::read_to_string(path.with_extension("txt")).unwrap();
         let numbers = |line: &str| line.split(' ').map(|word| word.parse().unwrap()).collect();
         let notes: Vec<Vec<f64>> = notes.lines().map(numbers).collect();
@@ -46,7 +56,10 @@ fn version_1_loads_whole_and_goes_on_to_the_limit() {
             assert_eq!(again.readings(), acc.readings());
 
             let trace = input.run_from(&acc, &input.f(&notes[0]), 200);
-            assert!(trace.statuses[..4].contains(&EXTRAPOLATED), "the cycle was not carried on");
+            assert!(
+                trace.statuses[..within].contains(&EXTRAPOLATED),
+                "the cycle was not carried on"
+            );
             input.reached(&trace, input.tolerance(1e-10, 1e-5));
         });
     }
