@@ -244,7 +244,8 @@ impl Scheme for Cycle {
         self.solve(&bench, order, if closes && order > 0 { self.landmarks.len() } else { 0 });
         let mut unstable = self.solver.fit.is_unstable();
         if let Some(rule) = self.rule.as_mut().filter(|_| self.ruled) {
-            rule.fit(&mut self.basis, &mut self.solver, &mut bench)?;
+            let noise = if let Occasion::End(reading) = occasion { reading.noise } else { 0.0 };
+            rule.fit(&mut self.basis, &mut self.solver, &mut bench, noise)?;
         }
         // An epsilon algorithm's γ is no polynomial of the iteration, so there RRE's speaks.
         if !self.method.is_epsilon() {

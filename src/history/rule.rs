@@ -24,8 +24,15 @@ pub(super) fn is_justified(estimate: f64, step: f64, residual: f64) -> bool {
 }
 
 pub(super) trait Rule: Send {
-    /// Replaces RRE's fit by its own, from all differences, none of which still waits.
-    fn fit(&mut self, basis: &mut Basis, solver: &mut Solver, bench: &mut Bench<'_>) -> Result<()>;
+    /// Replaces RRE's fit by its own, from all differences, none of which still waits. The
+    /// rounding of x puts `noise` into each.
+    fn fit(
+        &mut self,
+        basis: &mut Basis,
+        solver: &mut Solver,
+        bench: &mut Bench<'_>,
+        noise: f64,
+    ) -> Result<()>;
 
     /// The column that holds s − x_n, if s is no combination of the iterates.
     fn step(&self) -> Option<Vector> {
@@ -66,7 +73,13 @@ fn adopt(gamma: &[C64], basis: &mut Basis, fit: &mut Fit, guarded: bool) {
 struct Vea(Vec<C64>, Vec<C64>);
 
 impl Rule for Vea {
-    fn fit(&mut self, basis: &mut Basis, solver: &mut Solver, bench: &mut Bench<'_>) -> Result<()> {
+    fn fit(
+        &mut self,
+        basis: &mut Basis,
+        solver: &mut Solver,
+        bench: &mut Bench<'_>,
+        _: f64,
+    ) -> Result<()> {
         let gamma = &mut self.1[..=basis.len()];
         vea::coefficients(&basis.r, bench.space.kind().epsilon(), &mut self.0, gamma);
         adopt(gamma, basis, &mut solver.fit, bench.rules.guarded);
@@ -82,7 +95,13 @@ impl Rule for Vea {
 struct Tea(Matrix, Vec<C64>);
 
 impl Rule for Tea {
-    fn fit(&mut self, basis: &mut Basis, solver: &mut Solver, bench: &mut Bench<'_>) -> Result<()> {
+    fn fit(
+        &mut self,
+        basis: &mut Basis,
+        solver: &mut Solver,
+        bench: &mut Bench<'_>,
+        _: f64,
+    ) -> Result<()> {
         let gamma = &mut self.1[..=basis.len()];
         tea::coefficients(&basis.r, bench.space.kind().epsilon(), &mut self.0, gamma);
         adopt(gamma, basis, &mut solver.fit, bench.rules.guarded);
@@ -100,7 +119,13 @@ struct Sea(Vec<C64>, Option<Vector>);
 impl Rule for Sea {
     /// It has no γ and no estimate of its own, so RRE's fit stays. One entry's table may go astray
     /// unseen, so the safeguard takes only a step that is near RRE's.
-    fn fit(&mut self, basis: &mut Basis, solver: &mut Solver, bench: &mut Bench<'_>) -> Result<()> {
+    fn fit(
+        &mut self,
+        basis: &mut Basis,
+        solver: &mut Solver,
+        bench: &mut Bench<'_>,
+        _: f64,
+    ) -> Result<()> {
         let store = &mut bench.space.store;
         let (epsilon, step) = (store.kind().epsilon(), store.take());
         let (row, work) = self.0.split_at_mut(basis.len());
@@ -143,7 +168,13 @@ impl Rule for Sea {
 struct Mmpe(Sketch, Matrix, Vec<C64>);
 
 impl Rule for Mmpe {
-    fn fit(&mut self, basis: &mut Basis, solver: &mut Solver, bench: &mut Bench<'_>) -> Result<()> {
+    fn fit(
+        &mut self,
+        basis: &mut Basis,
+        solver: &mut Solver,
+        bench: &mut Bench<'_>,
+        noise: f64,
+    ) -> Result<()> {
         let Self(sketch, r, gamma) = self;
         let (epsilon, count) = (bench.space.kind().epsilon(), basis.len());
         sketch.take(basis, bench)?;
@@ -156,19 +187,23 @@ impl Rule for Mmpe {
             };
             let estimate = times(&|j| gamma.get(j).copied().unwrap_or_default());
             let step = times(&|j| gamma.iter().skip(j + 1).sum());
+            let residual = times(&|j| f64::from(j + 1 == count).into());
+            // Raw differences cannot end a cycle when they are lost in rounding, so γ must show it.
+            let is_modest = |gamma: &[C64], estimate: f64| {
+                let growth = dense::norm(gamma.iter().copied());
+                growth * epsilon <= MAGNIFIED && growth * noise <= estimate.max(0.01 * residual)
+            };
             // Test vectors at random make zeros at random, which would pass for unstable modes.
-            let sound = dense::norm(gamma.iter().copied()) * epsilon <= MAGNIFIED
+            let sound = is_modest(gamma, estimate)
                 && gamma.last().is_some_and(|leading| leading.re > 0.0 || leading.im != 0.0);
-            if !(sound
-                && is_justified(estimate, step, times(&|j| f64::from(j + 1 == count).into())))
-            {
+            if !(sound && is_justified(estimate, step, residual)) {
                 // R is exact, and RRE's fit stands, unless some differences were stored raw.
                 if !basis.has_raw() {
                     return Ok(());
                 }
                 for points in (2..=count).rev() {
                     solver.least(r, points);
-                    if dense::norm(solver.fit.gamma.iter().copied()) * epsilon <= MAGNIFIED {
+                    if is_modest(&solver.fit.gamma, solver.fit.estimate) {
                         break;
                     }
                 }

@@ -301,15 +301,15 @@ fn a_step_makes_one_sum_and_a_cycle_two_more() {
             rank.acc.ok(rank.acc.set_bounds(&[-10.0], &[10.0]));
             rank.run(input, &input.start, 64);
             let sums = rank.lines.sums.get() as i64;
+            // The rest of a step that was cut short takes a sum too.
+            let resumed = rank.acc.int(SKIPPED_TOO_LONG);
             let most = match setup.method {
                 ANDERSON | AUTO => 2 * 64,
                 // The length, the tested differences in parts of 1,024 numbers, and two norms.
-                MMPE => 64 + (2 + 1 + 6 + 1) * rank.acc.int(CYCLES),
+                MMPE => 64 + (2 + 1 + 6 + 1) * rank.acc.int(CYCLES) + resumed,
                 // The distance from RRE's step.
-                SEA => 64 + 3 * rank.acc.int(CYCLES) + rank.acc.int(SKIPPED_TOO_LONG),
-                // The rest of a step that was cut short takes a sum too.
-                VEA | TEA => 64 + 2 * rank.acc.int(CYCLES) + rank.acc.int(SKIPPED_TOO_LONG),
-                _ => 64 + 2 * rank.acc.int(CYCLES),
+                SEA => 64 + 3 * rank.acc.int(CYCLES) + resumed,
+                _ => 64 + 2 * rank.acc.int(CYCLES) + resumed,
             };
             assert!((64..=most).contains(&sums), "{sums} sums, of at most {most}");
         });
