@@ -216,7 +216,7 @@ impl Safeguard {
                 Verdict::Accepted
             },
             confirmed: self.anchor.as_mut().is_some_and(|anchor| anchor.advance(trial, residual)),
-            onward: outcome == Outcome::AsExpected && trial.fraction < 1.0,
+            onward: outcome == Outcome::AsExpected && radius::leads_on(trial),
         }
     }
 

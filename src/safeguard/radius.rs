@@ -20,6 +20,8 @@ const IDLE: (f64, f64) = (0.1, 1e-9);
 
 /// A step that was expected to change the residual by less than this part of it was taken blind.
 const BLIND: f64 = 0.01;
+/// A part of a step below this says nothing of the whole.
+const TINY: f64 = 1e-3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Outcome {
@@ -73,6 +75,12 @@ impl Radius {
         }
         if agreed { Outcome::AsExpected } else { Outcome::Otherwise }
     }
+}
+
+/// Whether a part of a step that went as expected speaks for the rest. A tiny part tests nothing,
+/// so then the model must claim a real gain: a remote point with much the same residual is a plateau.
+pub(super) fn leads_on(trial: &Trial) -> bool {
+    trial.fraction < 1.0 && (trial.fraction > TINY || trial.estimate < BLIND * trial.before)
 }
 
 /// Whether the new plain step opposes the trial at least half as much as the old one favoured it.
