@@ -33,7 +33,7 @@ impl<T: ComplexField + Copy> Rotations<T> {
     }
 
     /// A map that only shrinks, with eigenvalues from 0 to 0.99 as in diffusion. It is for Anderson
-    /// and AUTO: on the others half their steps lead back for little gain, and are skipped.
+    /// and AUTO: on the others most of their steps lead back for little gain, and are skipped.
     pub fn diffusive(length: usize) -> Self {
         Self::with(length, |part| [0.99 * part, 0.0])
     }
