@@ -162,6 +162,9 @@ impl Safeguard {
         if self.forward.is_leaving() && self.trend.rises > 0 {
             self.back_off.forget_record();
         }
+        if self.affinity.holds() {
+            self.back_off.watch_affine(residual);
+        }
         self.back_off.watch(residual);
         if converged {
             return if let Ruling::Stands { .. } = ruling {
