@@ -39,10 +39,11 @@ fn hidden_state_and_noise_are_named_and_then_x_is_left_alone() {
                     (setup.create(DOUBLE, input.case.x0.len()), input.case.sweeper());
                 let nudged = input.case.x0.iter().map(|x| x + 1e-9 * f64::from(*start));
                 let (mut x, mut named) = (nudged.collect::<Vec<_>>(), false);
-                for _ in 0..800 {
+                for call in 1..=800 {
                     let status = acc.step(&mut x);
                     assert!(status == OK || status > OK && !named, "status {status}");
-                    named = acc.report().contains("hidden state or noise");
+                    named =
+                        named || call % 50 == 0 && acc.report().contains("hidden state or noise");
                     sweep(&x.clone(), &mut x).unwrap();
                 }
                 named
