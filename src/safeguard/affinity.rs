@@ -10,8 +10,9 @@ use crate::record::choices;
 
 /// A closing plain step is taken to raise the residual by no more than this.
 const CLOSING: f64 = 4.0;
-/// A leap must leave no more than this part of the residual.
-const LEAP: f64 = 0.01;
+/// A leap must leave no more than this part of the residual. In single precision an exact model
+/// and its closing step can leave a few hundredths.
+const LEAP: f64 = 0.1;
 /// The part of the residual by which the estimate itself may be off.
 const ACCURACY: f64 = 1e-6;
 
