@@ -254,13 +254,16 @@ impl Scheme for Window {
 
     fn candidate(&mut self, store: &mut Store, _: &Reading, rules: Rules) -> Candidate {
         let point = self.point();
-        store.program.combine(WORK, Difference::new(rules.damping, point.f, Vector::ZERO), []);
+        let residual = if rules.damping == 1.0 { point.f } else { WORK };
+        if residual == WORK {
+            store.program.combine(WORK, Difference::new(rules.damping, point.f, Vector::ZERO), []);
+        }
         let column = *self.candidate.insert(store.take_copy(S));
         Candidate {
             column,
             base: self.outline().plain(rules.damping).expect("a point was recorded"),
             from_start: false,
-            residual: WORK,
+            residual,
             scale: point.scale,
             moved: Difference::new(1.0 / point.scale, point.f, Vector::ZERO),
         }

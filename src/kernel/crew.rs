@@ -53,7 +53,7 @@ impl Crew {
         let threads = scarce_cores.unwrap_or(useful);
         let worker = |chunks: usize| {
             Ok(Worker {
-                scratch: Scratch::new(tiles)?,
+                scratch: Scratch::new(results)?,
                 results: memory::filled(0.0, chunks * results)?,
             })
         };

@@ -15,9 +15,9 @@ pub(crate) mod memory;
 mod pass;
 mod pool;
 mod program;
+mod projection;
 mod rows;
 mod sample;
-mod sums;
 mod weights;
 
 use pulp::Arch;
@@ -349,12 +349,21 @@ impl Store {
             let size = buffer::tiles(shape.kind, shape.length) * buffer::TILE;
             *region = Region::one(buffer.as_mut_slice::<u8>()[..size].as_mut_ptr());
         }
-        let writes = ops.iter().any(|op| op.target() == Some(Vector::ITERATE));
+        regions[Place::Scratch as usize].limit = block::PARTIAL.offset;
+        regions[Place::Iterate as usize].limit = 1;
+        let (terms, mut writes) = (&self.program.terms, false);
+        for op in ops {
+            writes |= op.target() == Some(Vector::ITERATE);
+            op.operands(terms, |Vector { place, offset }, narrow| {
+                assert!(offset < regions[place as usize].limit);
+                assert!(narrow || place != Place::Narrow);
+            });
+        }
         assert!(x.iterate.writable || !writes);
         assert!(x.kind.is_none_or(|kind| kind == shape.kind));
-        assert!(shape.can_narrow() || regions[Place::Narrow as usize].count == 0);
-        let (arch, terms) = (self.arch, &self.program.terms);
-        let pass = Pass { arch, shape, ops, terms, x, writes, weights, regions: &regions };
+        assert!(shape.can_narrow() || regions[Place::Narrow as usize].limit == 0);
+        let (arch, regions) = (self.arch, &regions);
+        let pass = Pass { arch, shape, ops, terms, x, writes, weights, regions };
         // SAFETY: the regions are whole vectors of this shape, which are borrowed exclusively, and
         // the assertions above are the other conditions.
         unsafe { self.crew.run(&pass, results) };

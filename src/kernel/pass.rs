@@ -2,24 +2,27 @@
 
 use std::marker::PhantomData;
 use std::ops::Range;
-use std::slice::{from_raw_parts, from_raw_parts_mut};
 
-use bytemuck::Zeroable;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::Shape;
 use super::array::Checked;
-use super::block::{Block, Foresight, GATHERED, PAIR, SCRATCH_BLOCKS, WEIGHTS};
+use super::block::{Block, PARTIAL, STRIP};
 use super::buffer::{Buffer, CACHE_LINE, TILE};
 use super::cursor::Cursor;
 use super::lanes::Real;
-use super::program::{Op, PLACES, Place, Term, Vector};
-use super::rows::{BLOCK, Region};
+use super::program::{Op, PLACES, Place, Term};
+use super::projection::Projection;
+use super::rows::{BLOCK, Region, SCRATCH_PITCH};
 use super::weights::Weights;
 use crate::error::Result;
 
 /// The bytes of a vector up to which a history of the usual order is likely to stay in cache.
+/// Prefetching would only hold up a sweep over it.
 const CACHED: usize = 256 << 10;
+
+/// The most strips that are added up in single precision, before a sum goes on in double.
+const SINGLE_RUN: usize = 32;
 
 /// A sweep's results are these numbers, which `Findings` explains, and then the inner products.
 pub(super) const PEAK: usize = 0;
@@ -34,22 +37,19 @@ pub(super) fn merge(results: &mut [f64], later: &[f64]) {
     }
 }
 
-/// One thread's working memory.
-pub(super) struct Scratch {
-    blocks: Buffer,
-    pitch: usize,
-}
+/// One thread's working memory: the scratch blocks, one each for x and the weights, and a register
+/// for each result.
+pub(super) struct Scratch(Buffer);
 
 impl Scratch {
-    /// For vectors of so many tiles.
-    pub(super) fn new(tiles: usize) -> Result<Self> {
-        // The extra lines keep the blocks out of each other's cache sets.
-        let pitch = if tiles * TILE < BLOCK { tiles * TILE } else { BLOCK + 5 * CACHE_LINE };
-        Ok(Self { blocks: Buffer::new((SCRATCH_BLOCKS * pitch) as u128)?, pitch })
+    const BLOCKS: usize = PARTIAL.offset + SCRATCH_PITCH;
+
+    pub(super) fn new(results: usize) -> Result<Self> {
+        Buffer::new((Self::BLOCKS + 2 * SCRATCH_PITCH + results * CACHE_LINE) as u128).map(Self)
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.blocks.bytes()
+        self.0.bytes()
     }
 }
 
@@ -74,8 +74,8 @@ impl Pass<'_> {
     /// Runs the program on `tiles` and overwrites `results`.
     ///
     /// # Safety
-    /// The regions' vectors exist over these tiles, and no other thread uses them. The iterate is
-    /// absent or of this shape, and is writable if the program writes it.
+    /// The program's vectors exist over these tiles, are narrow only where they may be, and no other
+    /// thread uses them. The iterate is absent or of this shape, and is writable if it is written.
     pub(super) unsafe fn run(
         &self,
         tiles: Range<usize>,
@@ -107,40 +107,35 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Job { pass, tiles, scratch, results } = self.0;
-        results.fill(0.0);
-        let mut peak = R::Lanes::<S>::zeroed();
-
         // Lengths and positions are in bytes of a vector that is not narrow.
-        let (kind, pair) = (pass.shape.kind, PAIR * size_of::<R::Lanes<S>>());
+        let (kind, width) = (pass.shape.kind, STRIP * size_of::<R::Lanes<S>>());
         let bytes = pass.shape.length * kind.size();
         let (mut start, end) = (tiles.start * TILE, bytes.min(tiles.end * TILE));
-        let foresight = if bytes > CACHED { Foresight::Full } else { Foresight::Sparing };
-        let (first, pitch) = (scratch.blocks.as_mut_ptr(), scratch.pitch);
-        let own = |vector: Vector| first.wrapping_add(vector.index as usize * pitch);
-        let mut regions = *pass.regions;
-        regions[Place::Scratch as usize] = Region { first, pitch, count: SCRATCH_BLOCKS };
-        let flat = pass.x.flat();
+        let (blocks, rest) = scratch.0.as_mut_slice::<u8>().split_at_mut(Scratch::BLOCKS);
+        let (gathered, rest) = rest.split_at_mut(SCRATCH_PITCH);
+        let (spare, lanes) = rest.split_at_mut(SCRATCH_PITCH);
+        let lanes = bytemuck::cast_slice_mut::<_, R::Lanes<S>>(lanes);
+        results.fill(0.0);
+        let longest = if kind.is_single() { BLOCK.min(SINGLE_RUN * width) } else { BLOCK };
+
+        let (flat, mut places) = (pass.x.flat(), [blocks.as_mut_ptr(); PLACES]);
         let mut cursor = flat.is_none().then(|| Cursor::new(pass.x, start / kind.size()));
 
         while start < end {
-            let live = BLOCK.min(end - start);
-            let size = live.next_multiple_of(pair);
-            assert!(size <= pitch);
+            let live = longest.min(end - start);
+            let size = live.next_multiple_of(width);
+            let gathered = &mut gathered[..size];
             for place in Place::STORED {
                 let offset = if place == Place::Narrow { start / 2 } else { start };
-                regions[place as usize].first =
-                    pass.regions[place as usize].first.wrapping_add(offset);
+                places[place as usize] = pass.regions[place as usize].first.wrapping_add(offset);
             }
-            let (gathered, reals) = (own(GATHERED), size / size_of::<R>());
             // Where x's block lies if it has no gaps, and else where it is to be put back.
             let (whole, mut scatter) = match &mut cursor {
                 None => (flat.map(|x| x.wrapping_add(start)), None),
                 Some(cursor) => match cursor.take_contiguous(live / kind.size()) {
                     None => {
                         let back = pass.writes.then(|| cursor.clone());
-                        // SAFETY: this is a block of our scratch, and nothing else refers to it.
-                        let packed = unsafe { from_raw_parts_mut(gathered.cast::<R>(), reals) };
-                        cursor.gather_reals(packed);
+                        cursor.gather_reals::<R>(bytemuck::cast_slice_mut(gathered));
                         (None, back)
                     }
                     whole => (whole, None),
@@ -148,40 +143,35 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
             };
             let ragged = whole.filter(|_| live < size);
             if let Some(x) = ragged {
-                // SAFETY: x has `live` bytes here, and the gathered block at least `size`.
-                unsafe {
-                    gathered.add(size - pair).write_bytes(0, pair);
-                    gathered.copy_from_nonoverlapping(x, live);
-                }
+                gathered[size - width..].fill(0);
+                // SAFETY: x has `live` bytes here, and the gathered block has more.
+                unsafe { gathered.as_mut_ptr().copy_from_nonoverlapping(x, live) };
             }
-            regions[Place::Iterate as usize] =
-                Region::one(whole.filter(|_| live == size).unwrap_or(gathered));
+            places[Place::Iterate as usize] =
+                whole.filter(|_| live == size).unwrap_or(gathered.as_mut_ptr());
             let mut weights = None;
             if !pass.weights.is_identity() {
-                // SAFETY: as for the gathered block.
-                let spare = unsafe { from_raw_parts_mut(own(WEIGHTS).cast::<R>(), reals) };
+                let spare = bytemuck::cast_slice_mut::<_, R>(&mut spare[..size]);
                 let roots = pass.weights.block(start / size_of::<R>(), kind.parts(), spare);
                 weights = Some(roots.as_ptr().cast());
             }
-            let foresight = if start + live < bytes { foresight } else { Foresight::None };
-            // SAFETY: the caller of `Pass::run` vouches for the stored vectors, whose padding to a
-            // tile covers `size`. Scratch, x and the weights have that size, and are this thread's.
+            // SAFETY: the caller of `Pass::run` vouches for the stored vectors, whose padding to a tile
+            // covers `size`. Scratch, x and the weights have that size, and are this thread's.
             let block = unsafe {
-                Block::<R, S, COMPLEX>::new(simd, &regions, weights, size / pair, foresight)
+                Block::<R, S, COMPLEX>::new(simd, &places, weights, size / width, bytes > CACHED)
             };
-            execute(&block, pass, results, &mut peak);
+            execute(&block, pass, lanes, results);
 
             if let Some(cursor) = &mut scatter {
-                // SAFETY: the gathered block is ours; the iterate is writable, and these entries
-                // belong to this thread, by the contract of `Pass::run`.
-                unsafe { cursor.scatter_reals::<R>(from_raw_parts(gathered.cast(), reals)) };
+                // SAFETY: the iterate is writable, and these entries belong to this thread, by the
+                // contract of `Pass::run`.
+                unsafe { cursor.scatter_reals::<R>(bytemuck::cast_slice(gathered)) };
             } else if let Some(x) = ragged.filter(|_| pass.writes) {
                 // SAFETY: likewise, and x has `live` bytes here.
-                unsafe { x.copy_from_nonoverlapping(gathered, live) };
+                unsafe { x.copy_from_nonoverlapping(gathered.as_ptr(), live) };
             }
             start += live;
         }
-        results[PEAK] = R::largest(simd, peak).max(0.0);
     }
 }
 
@@ -190,31 +180,48 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
 fn execute<R: Real, S: Simd, const COMPLEX: bool>(
     block: &Block<'_, R, S, COMPLEX>,
     pass: &Pass<'_>,
+    lanes: &mut [R::Lanes<S>],
     results: &mut [f64],
-    peak: &mut R::Lanes<S>,
 ) {
-    for op in pass.ops {
-        match op {
-            Op::Copy { to, from } => block.copy(*to, *from),
-            Op::Assign { to, base, factor, terms } => {
-                let terms = &pass.terms[terms.clone()];
-                if COMPLEX {
-                    block.assign::<4>(*to, *base, *factor, terms);
+    let mut ops = pass.ops;
+    while let Some((op, later)) = ops.split_first() {
+        if let Some(projection) = Projection::take(&mut ops, pass.terms) {
+            block.project(&projection, lanes, results);
+            continue;
+        }
+        ops = later;
+        match *op {
+            Op::Copy { to, from } => block.copy(to, from),
+            Op::Assign(ref assign) => {
+                let terms = &pass.terms[assign.terms.clone()];
+                if const { COMPLEX } {
+                    block.apart::<false, _>(
+                        #[inline(always)]
+                        |b| b.assign::<STRIP>(assign, terms),
+                    );
                 } else {
-                    block.assign::<8>(*to, *base, *factor, terms);
+                    block.apart::<false, _>(
+                        #[inline(always)]
+                        |b| b.assign::<{ 2 * STRIP }>(assign, terms),
+                    );
                 }
             }
-            Op::Survey { to, difference, since } => {
-                block.survey(*to, *difference, *since, &mut results[SQUARE..], peak);
-            }
-            Op::Weigh { to, from } => block.weigh(*to, *from, false),
-            Op::KeepFinite { value, otherwise } => block.keep_finite(*value, *otherwise),
+            Op::Weigh { to, from } => block.weigh(to, from),
+            Op::KeepFinite { value, otherwise } => block.keep_finite(value, otherwise),
             Op::Appraise { step, residual } => {
-                block.appraise(*step, *residual, &mut results[SQUARE..]);
+                let sums = &mut results[SQUARE..];
+                match block.weights {
+                    Some(_) => block.apart::<true, _>(
+                        #[inline(always)]
+                        |b| b.appraise(step, residual, sums),
+                    ),
+                    None => block.apart::<false, _>(
+                        #[inline(always)]
+                        |b| b.appraise(step, residual, sums),
+                    ),
+                }
             }
-            Op::Dots { left, right, first } => {
-                block.dots(&pass.terms[left.clone()], *right, &mut results[DOTS + first..]);
-            }
+            Op::Survey(_) | Op::Dots { .. } => unreachable!("a projection takes these"),
         }
     }
 }

@@ -43,7 +43,7 @@ impl Pool {
     }
 
     pub(super) fn release(&mut self, column: Vector) {
-        let taken = std::mem::take(&mut self.taken[column.index as usize]);
+        let taken = std::mem::take(&mut self.taken[column.offset / self.pitch]);
         debug_assert!(taken);
     }
 
@@ -54,19 +54,19 @@ impl Pool {
 
     /// Column i, whether it is taken or not.
     pub(super) fn column(&self, i: usize) -> Vector {
-        Vector { place: self.place, index: i as u32 }
+        Vector { place: self.place, offset: i * self.pitch }
     }
 
     pub(super) fn region(&mut self) -> Region {
-        Region { first: self.data.as_mut_ptr(), pitch: self.pitch, count: self.len() }
+        Region { first: self.data.as_mut_ptr(), limit: self.len() * self.pitch }
     }
 
     /// A column's bytes, with its padding.
     pub(super) fn padded(&self, column: Vector) -> &[u8] {
-        &self.data.as_slice()[column.index as usize * self.pitch..][..self.pitch]
+        &self.data.as_slice()[column.offset..][..self.pitch]
     }
 
     pub(super) fn padded_mut(&mut self, column: Vector) -> &mut [u8] {
-        &mut self.data.as_mut_slice()[column.index as usize * self.pitch..][..self.pitch]
+        &mut self.data.as_mut_slice()[column.offset..][..self.pitch]
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Shape;
 use super::memory;
+use super::rows::SCRATCH_PITCH;
 use crate::error::Result;
 use crate::scalar::{self, C64};
 
@@ -41,7 +42,8 @@ impl Place {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Vector {
     pub(super) place: Place,
-    pub(super) index: u32,
+    /// Bytes from the place's first vector.
+    pub(super) offset: usize,
 }
 
 impl Vector {
@@ -55,11 +57,11 @@ impl Vector {
     pub(crate) const ANCHOR: Self = Self::first(Place::Anchor);
 
     pub(super) const fn first(place: Place) -> Self {
-        Self { place, index: 0 }
+        Self { place, offset: 0 }
     }
 
-    pub(super) const fn scratch(index: u32) -> Self {
-        Self { place: Place::Scratch, index }
+    pub(super) const fn scratch(index: usize) -> Self {
+        Self { place: Place::Scratch, offset: index * SCRATCH_PITCH }
     }
 }
 
@@ -90,26 +92,32 @@ impl From<Vector> for Difference {
     }
 }
 
+/// to = base + factor · Σ terms
+#[derive(Clone)]
+pub(super) struct Assign {
+    pub(super) to: Vector,
+    pub(super) base: Difference,
+    pub(super) factor: f64,
+    pub(super) terms: Range<usize>,
+}
+
+/// to = difference, with its size and the rounding of `plus` added to the findings, and its inner
+/// product with the step from `since` to `minus`.
+#[derive(Clone, Copy)]
+pub(super) struct Survey {
+    pub(super) to: Vector,
+    pub(super) difference: Difference,
+    pub(super) since: Vector,
+}
+
 #[derive(Clone)]
 pub(super) enum Op {
     Copy {
         to: Vector,
         from: Vector,
     },
-    /// to = base + factor · Σ terms
-    Assign {
-        to: Vector,
-        base: Difference,
-        factor: f64,
-        terms: Range<usize>,
-    },
-    /// to = difference, with its size and the rounding of `plus` added to the survey, and its
-    /// inner product with the step from `since` to `minus`.
-    Survey {
-        to: Vector,
-        difference: Difference,
-        since: Vector,
-    },
+    Assign(Assign),
+    Survey(Survey),
     /// to = √weights · from
     Weigh {
         to: Vector,
@@ -138,12 +146,36 @@ impl Op {
     pub(super) fn target(&self) -> Option<Vector> {
         match *self {
             Self::Copy { to, .. }
-            | Self::Assign { to, .. }
-            | Self::Survey { to, .. }
+            | Self::Assign(Assign { to, .. })
+            | Self::Survey(Survey { to, .. })
             | Self::Weigh { to, .. } => Some(to),
             Self::KeepFinite { value, .. } => Some(value),
             Self::Appraise { .. } | Self::Dots { .. } => None,
         }
+    }
+
+    /// Shows `see` each vector that the operation names, and whether that one may be narrow.
+    #[inline(always)]
+    pub(super) fn operands(&self, all: &[Term], mut see: impl FnMut(Vector, bool)) {
+        let mut wide = |vectors: &[Vector]| vectors.iter().for_each(|&vector| see(vector, false));
+        let listed = match *self {
+            Self::Copy { to, from } | Self::Weigh { to, from } => return wide(&[to, from]),
+            Self::KeepFinite { value, otherwise } => return wide(&[value, otherwise]),
+            Self::Appraise { step, residual } => return wide(&[step.plus, step.minus, residual]),
+            Self::Survey(Survey { to, difference, since }) => {
+                return wide(&[to, difference.plus, difference.minus, since]);
+            }
+            Self::Assign(Assign { to, base, ref terms, .. }) => {
+                wide(&[base.plus, base.minus]);
+                see(to, true);
+                terms
+            }
+            Self::Dots { ref left, right, .. } => {
+                wide(&right);
+                left
+            }
+        };
+        all[listed.clone()].iter().for_each(|term| see(term.vector, true));
     }
 }
 
@@ -219,7 +251,7 @@ impl Program {
         let scale = self.shape.kind.scale_for(peak);
         added.iter_mut().for_each(|term| term.coefficient *= scale);
         let terms = start..self.terms.len();
-        self.ops.push(Op::Assign { to, base: base.into(), factor: 1.0 / scale, terms });
+        self.ops.push(Op::Assign(Assign { to, base: base.into(), factor: 1.0 / scale, terms }));
     }
 
     /// `vector` itself, or if it is narrow, its copy in `wide`.
@@ -234,7 +266,11 @@ impl Program {
     /// to = difference, which the sweep's `Findings` describe. `along` is its inner product with
     /// the step that led from `since` to its older end.
     pub(crate) fn survey(&mut self, to: Vector, difference: Difference, since: Option<Vector>) {
-        self.ops.push(Op::Survey { to, difference, since: since.unwrap_or(difference.minus) });
+        self.ops.push(Op::Survey(Survey {
+            to,
+            difference,
+            since: since.unwrap_or(difference.minus),
+        }));
     }
 
     pub(crate) fn keep_finite(&mut self, value: Vector, otherwise: Vector) {

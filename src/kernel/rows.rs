@@ -1,31 +1,36 @@
 //! Where the block in hand of each vector lies, and the loads and stores on it.
 
+#![expect(clippy::needless_range_loop, reason = "one index runs over registers and memory")]
+
 use std::marker::PhantomData;
 
+use bytemuck::Zeroable;
 use pulp::Simd;
 
 use super::buffer::CACHE_LINE;
 use super::lanes::{Real, prefetch, widen};
-use super::program::{PLACES, Place, Vector};
 
 /// Bytes of one vector that a sweep handles at a time. A shorter block spends its time on finding
-/// operands and adding up lanes. With a longer one, memory is read in bursts and idles between them.
-pub(super) const BLOCK: usize = 4096;
+/// operands and adding up lanes. A longer one gains nothing, and its temporaries crowd the cache.
+pub(super) const BLOCK: usize = 16 << 10;
+/// Bytes from one scratch block to the next. The extra lines keep them out of each other's cache sets.
+pub(super) const SCRATCH_PITCH: usize = BLOCK + 5 * CACHE_LINE;
+/// How many bytes ahead of its use a vector is prefetched.
+const AHEAD: usize = 2048;
 
-/// Evenly spaced vectors.
+/// The vectors of one place.
 #[derive(Clone, Copy)]
 pub(super) struct Region {
     pub(super) first: *mut u8,
-    /// Bytes from one to the next.
-    pub(super) pitch: usize,
-    pub(super) count: usize,
+    /// A vector exists if its offset is below this.
+    pub(super) limit: usize,
 }
 
 impl Region {
-    pub(super) const EMPTY: Self = Self { first: std::ptr::null_mut(), pitch: 0, count: 0 };
+    pub(super) const EMPTY: Self = Self { first: std::ptr::null_mut(), limit: 0 };
 
     pub(super) fn one(first: *mut u8) -> Self {
-        Self { first, pitch: 0, count: 1 }
+        Self { first, limit: 1 }
     }
 }
 
@@ -44,33 +49,47 @@ impl<R: Real, S: Simd> Row<R, S> {
     const WIDTH: usize = size_of::<R::Lanes<S>>();
     const LANES: usize = Self::WIDTH / size_of::<R>();
 
-    /// Panics unless the vector exists, and is `narrow` or not as the caller expects.
-    #[inline(always)]
-    pub(super) fn find(regions: &[Region; PLACES], vector: Vector, narrow: bool) -> Self {
-        let (region, index) = (&regions[vector.place as usize], vector.index as usize);
-        assert!(index < region.count && narrow == (vector.place == Place::Narrow));
-        Self::at(region.first.wrapping_add(index * region.pitch))
-    }
-
     #[inline(always)]
     pub(super) fn at(address: *mut u8) -> Self {
         Self(address, PhantomData)
     }
 
+    /// The same part of the vector that lies `offset` bytes further on.
+    #[inline(always)]
+    pub(super) fn beside(self, offset: usize) -> Self {
+        Self::at(self.0.wrapping_add(offset))
+    }
+
     /// The row from register `i` on.
     #[inline(always)]
     pub(super) fn skip(self, i: usize, narrow: bool) -> Self {
-        Self::at(self.0.wrapping_add(i * (Self::WIDTH >> usize::from(narrow))))
+        self.beside(i * (Self::WIDTH >> usize::from(narrow)))
     }
 
-    /// If `wanted`, starts fetching what the first so many registers will hold in the next block.
+    /// If `wanted`, starts fetching as many registers some way ahead.
     #[inline(always)]
     pub(super) fn expect(self, registers: usize, narrow: bool, wanted: bool) {
         if wanted {
-            let halve = usize::from(narrow);
-            for line in 0..((registers * Self::WIDTH) >> halve).div_ceil(CACHE_LINE) {
-                prefetch(self.0.wrapping_add((BLOCK >> halve) + line * CACHE_LINE));
+            for line in 0..((registers * Self::WIDTH) >> usize::from(narrow)).div_ceil(CACHE_LINE) {
+                prefetch(self.0.wrapping_add(AHEAD + line * CACHE_LINE));
             }
+        }
+    }
+
+    /// The first `G` registers.
+    #[inline(always)]
+    pub(super) fn read<const G: usize>(self, simd: S, narrow: bool) -> [R::Lanes<S>; G] {
+        let mut registers = [R::Lanes::<S>::zeroed(); G];
+        for g in 0..G {
+            registers[g] = if narrow { self.load_narrow(simd, g) } else { self.load(g) };
+        }
+        registers
+    }
+
+    #[inline(always)]
+    pub(super) fn write<const G: usize>(self, narrow: bool, registers: [R::Lanes<S>; G]) {
+        for g in 0..G {
+            if narrow { self.store_narrow(g, registers[g]) } else { self.store(g, registers[g]) }
         }
     }
 
@@ -98,14 +117,14 @@ impl<R: Real, S: Simd> Row<R, S> {
 
     /// Register i of a row of doubles that is stored in single precision.
     #[inline(always)]
-    pub(super) fn load_narrow(self, simd: S, i: usize) -> R::Lanes<S> {
+    fn load_narrow(self, simd: S, i: usize) -> R::Lanes<S> {
         assert!(size_of::<R>() == size_of::<f64>());
         // SAFETY: as in `get`.
         bytemuck::cast(unsafe { widen(simd, self.0.cast::<f32>().add(i * Self::LANES)) })
     }
 
     #[inline(always)]
-    pub(super) fn store_narrow(self, i: usize, value: R::Lanes<S>) {
+    fn store_narrow(self, i: usize, value: R::Lanes<S>) {
         let lanes = bytemuck::cast_slice::<_, R>(std::slice::from_ref(&value));
         for (lane, &wide) in lanes.iter().enumerate() {
             self.set(i * Self::LANES + lane, wide.into() as f32);
