@@ -106,5 +106,8 @@ pub(crate) fn binade(size: f64) -> f64 {
 
 /// The largest real or imaginary part in size.
 pub(crate) fn peak(v: impl Iterator<Item = C64>) -> f64 {
-    v.fold(0.0, |peak, z| z.re.abs().max(z.im.abs()).max(peak))
+    // This passes over a NaN as `f64::max` does, in one instruction.
+    let larger = |peak: f64, part: f64| if part.abs() > peak { part.abs() } else { peak };
+    let (re, im) = v.fold((0.0, 0.0), |(re, im), z| (larger(re, z.re), larger(im, z.im)));
+    larger(re, im)
 }

@@ -3,8 +3,6 @@
 //! Every residual comes with a small sample of x and of f(x) − x, summed over the ranks. So this is
 //! the same for all methods and on all ranks, needs no sum when it is asked, and steers nothing.
 
-use std::collections::VecDeque;
-
 use crate::error::{Result, ensure};
 use crate::history::Reading;
 use crate::kernel::{SAMPLE, Shape, memory};
@@ -28,13 +26,11 @@ const TRUSTED: f64 = 0.03;
 struct Point {
     /// The samples of x and of f(x) − x.
     sample: [f64; 2 * SAMPLE],
+    /// Both are zero from this row on.
+    rows: usize,
     /// The norm of the latter, and what a length in the sample is worth in x.
     residual: f64,
     worth: f64,
-}
-
-fn norm(v: impl Iterator<Item = f64> + Clone) -> f64 {
-    dense::norm(v.map(C64::from))
 }
 
 /// A sample without the zeros at its end, which are most of that of a short vector.
@@ -43,25 +39,40 @@ fn in_use(sample: &[f64]) -> &[f64] {
 }
 
 impl Point {
+    const EMPTY: Self = Self { sample: [0.0; 2 * SAMPLE], rows: 0, residual: 0.0, worth: 1.0 };
+
     fn size(&self) -> f64 {
-        norm(self.sample[..SAMPLE].iter().copied())
+        dense::real_norm(&self.sample[..SAMPLE])
     }
 
     /// ‖Δx‖ and ‖Δ(f(x) − x)‖.
     fn distances(&self, other: &Self) -> [f64; 2] {
-        [0, SAMPLE]
-            .map(|half| norm((half..half + SAMPLE).map(|i| self.sample[i] - other.sample[i])))
+        let change: [f64; 2 * SAMPLE] = std::array::from_fn(|i| self.sample[i] - other.sample[i]);
+        [&change[..SAMPLE], &change[SAMPLE..]].map(dense::real_norm)
     }
 }
+
+/// The points that the lists can hold between them, and one that is arriving.
+const POINTS: usize = RECENT + RECORDS + 2;
 
 pub(crate) struct Outlook {
     /// How this rank samples, once it has begun.
     pub(super) seed: Option<u64>,
+    /// The lists below hold numbers of these, so that a point is written once and never moves.
+    points: Vec<Point>,
     /// Oldest first.
-    recent: VecDeque<Point>,
-    records: Vec<Point>,
+    recent: Vec<u8>,
+    records: Vec<u8>,
     /// The newest point, even if it is too near the limit to be among the recent.
-    newest: Vec<Point>,
+    newest: Vec<u8>,
+}
+
+/// Appends a point to a list of at `most` so many.
+fn keep(list: &mut Vec<u8>, most: usize, point: u8) {
+    if list.len() == most {
+        list.remove(0);
+    }
+    list.push(point);
 }
 
 impl Outlook {
@@ -69,14 +80,15 @@ impl Outlook {
         let list = memory::with_capacity;
         Ok(Self {
             seed: None,
-            recent: list(RECENT)?.into(),
+            points: memory::with_capacity(POINTS)?,
+            recent: list(RECENT)?,
             records: list(RECORDS)?,
             newest: list(1)?,
         })
     }
 
     pub(super) fn bytes(&self) -> usize {
-        (RECENT + RECORDS + 1) * size_of::<Point>()
+        memory::bytes(&self.points) + POINTS
     }
 
     pub(super) fn clear(&mut self) {
@@ -86,32 +98,48 @@ impl Outlook {
         self.newest.clear();
     }
 
+    fn each<'a>(&'a self, list: &'a [u8]) -> impl DoubleEndedIterator<Item = &'a Point> {
+        list.iter().map(|&number| &self.points[usize::from(number)])
+    }
+
+    /// A point that no list holds, and its number.
+    fn spare(&mut self) -> (u8, &mut Point) {
+        let lists = [&self.recent, &self.records, &self.newest];
+        let held = lists.iter().fold(0_u64, |held, list| list.iter().fold(held, |h, n| h | 1 << n));
+        let number = held.trailing_ones() as usize;
+        if number == self.points.len() {
+            self.points.push(Point::EMPTY);
+        }
+        (number as u8, &mut self.points[number])
+    }
+
     /// Takes in a point. If the reading is `scaled` automatically, it is in other units than x.
     pub(super) fn watch(&mut self, sums: &[f64], reading: &Reading, scaled: bool) {
-        let mut point = Point { sample: [0.0; 2 * SAMPLE], residual: 0.0, worth: 1.0 };
-        point.sample.copy_from_slice(sums);
-        point.residual = norm(in_use(&sums[SAMPLE..]).iter().copied());
         self.newest.clear();
+        let (x, step) = sums.split_at(sums.len() / 2);
+        let residual = dense::real_norm(step);
         // A sample that misses all of the residual knows nothing.
-        if !point.residual.is_finite() || point.residual == 0.0 && reading.residual > 0.0 {
+        if !residual.is_finite() || residual == 0.0 && reading.residual > 0.0 {
             return;
         }
-        if !scaled && point.residual > 0.0 {
-            point.worth = reading.residual / point.residual;
+        let (number, point) = self.spare();
+        if x.len() < point.rows {
+            *point = Point::EMPTY;
         }
-        let keep = |list: &mut Vec<Point>, most: usize| {
-            list.drain(..usize::from(list.len() == most));
-            list.push(point);
-        };
-        keep(&mut self.newest, 1);
+        point.sample[..x.len()].copy_from_slice(x);
+        point.sample[SAMPLE..][..x.len()].copy_from_slice(step);
+        (point.rows, point.residual) = (x.len(), residual);
+        point.worth = if !scaled && residual > 0.0 { reading.residual / residual } else { 1.0 };
+
+        self.newest.push(number);
         if reading.residual > 1e3 * reading.noise {
-            self.recent.drain(..usize::from(self.recent.len() == RECENT));
-            self.recent.push_back(point);
+            keep(&mut self.recent, RECENT, number);
         }
+        let of = |number: u8| self.points[usize::from(number)].residual;
         match &mut self.records[..] {
-            [.., best] if best.residual <= point.residual => {}
-            [.., before, best] if FALL * best.residual > before.residual => *best = point,
-            _ => keep(&mut self.records, RECORDS),
+            [.., best] if of(*best) <= residual => {}
+            [.., before, best] if FALL * of(*best) > of(*before) => *best = number,
+            _ => keep(&mut self.records, RECORDS, number),
         }
     }
 
@@ -121,8 +149,9 @@ impl Outlook {
     /// ratio to the residual is taken to hold still. Only records are compared, since an
     /// extrapolate may raise the residual by far more than the error.
     pub(super) fn error(&self, epsilon: f64) -> Option<(f64, f64)> {
-        let (newest, (best, earlier)) = (self.newest.first()?, self.records.split_last()?);
-        let telling = earlier.iter().filter(|record| record.residual >= FALL * best.residual);
+        let (newest, mut earlier) = (self.each(&self.newest).next()?, self.each(&self.records));
+        let (best, oldest) = (earlier.next_back()?, self.each(&self.records).next()?);
+        let telling = earlier.filter(|record| record.residual >= FALL * best.residual);
         let telling = telling.rev().take(TELLING).map(|record| record.distances(best));
         let mut ratios = telling.map(|[dx, df]| dx / df);
         // The newest ratio is too low if only quick modes died out since, and the highest is stale
@@ -130,22 +159,22 @@ impl Outlook {
         let latest = ratios.next()?;
         let ratio = (latest * ratios.fold(latest, f64::max)).sqrt();
         let error = ratio * best.residual.max(0.25 * epsilon * best.size());
-        let (way, since) = (earlier[0].distances(best)[0], newest.distances(best)[0]);
-        let known = earlier[0].residual >= FALL * FALL * best.residual && since <= way;
+        let (way, since) = (oldest.distances(best)[0], newest.distances(best)[0]);
+        let known = oldest.residual >= FALL * FALL * best.residual && since <= way;
         known.then(|| (best.worth * error.max(since - error), best.worth * newest.size()))
     }
 
     /// Those of the map from one residual to the next, in no order.
     pub(super) fn eigenvalues(&self, shape: Shape) -> Result<Vec<C64>> {
-        let Some(base) = self.recent.back() else { return Ok(Vec::new()) };
+        let Some(base) = self.each(&self.recent).next_back() else { return Ok(Vec::new()) };
         let (parts, mut secants) = (shape.parts(), memory::with_capacity(RECENT + RECORDS)?);
-        for point in self.recent.iter().rev().skip(1).chain(self.records.iter().rev()) {
+        for point in self.each(&self.recent).rev().skip(1).chain(self.each(&self.records).rev()) {
             let real = |i: usize| point.sample[i] - base.sample[i];
             let entry = |i: usize| C64::new(real(i), if parts == 2 { real(i + 1) } else { 0.0 });
             secants.push(memory::collect((0..2 * SAMPLE).step_by(parts).map(entry))?);
         }
         // The rounding of x must leave a secant a third of its digits.
-        let size = self.recent.iter().map(|point| point.size().max(point.residual));
+        let size = self.each(&self.recent).map(|point| point.size().max(point.residual));
         let least = shape.kind.epsilon().powf(2.0 / 3.0) * size.fold(0.0, f64::max);
         let mut values = ritz::values(&mut secants, least)?;
         if !shape.complex {
@@ -156,9 +185,9 @@ impl Outlook {
 
     pub(crate) fn save(&self, to: &mut Writer<'_>) -> Result<()> {
         to.put(self.seed)?;
-        for (first, rest) in [self.recent.as_slices(), (&self.records, &[]), (&self.newest, &[])] {
-            to.put(first.len() + rest.len())?;
-            for point in first.iter().chain(rest) {
+        for list in [&self.recent, &self.records, &self.newest] {
+            to.put(list.len())?;
+            for point in self.each(list) {
                 for half in point.sample.chunks(SAMPLE) {
                     to.list(in_use(half))?;
                 }
@@ -172,25 +201,25 @@ impl Outlook {
     pub(crate) fn load(&mut self, from: &mut Reader<'_>) -> Result<()> {
         self.clear();
         self.seed = from.get()?;
-        let lists: [(&mut dyn FnMut(Point), usize); 3] = [
-            (&mut |point| self.recent.push_back(point), RECENT),
-            (&mut |point| self.records.push(point), RECORDS),
-            (&mut |point| self.newest.push(point), 1),
-        ];
-        for (keep, most) in lists {
+        self.points.clear();
+        for (list, most) in
+            [(&mut self.recent, RECENT), (&mut self.records, RECORDS), (&mut self.newest, 1)]
+        {
             for _ in 0..from.count("sampled points", most)? {
                 let mut sample = [0.0; 2 * SAMPLE];
                 for half in sample.chunks_mut(SAMPLE) {
                     let count = from.count("sampled entries", SAMPLE)?;
                     from.numbers(bytemuck::cast_slice_mut(&mut half[..count]), 8)?;
                 }
-                let point = Point { sample, residual: from.get()?, worth: from.get()? };
+                let point =
+                    Point { sample, rows: SAMPLE, residual: from.get()?, worth: from.get()? };
                 ensure!(
                     point.residual >= 0.0 && point.worth >= 0.0,
                     Checkpoint,
                     "the checkpoint is damaged: a sample has no norm"
                 );
-                keep(point);
+                list.push(self.points.len() as u8);
+                self.points.push(point);
             }
         }
         Ok(())

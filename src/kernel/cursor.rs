@@ -47,6 +47,9 @@ impl<'a> Cursor<'a> {
             self.merge_axes(array);
             self.at = array.data.cast();
             for axis in &mut self.axes[..self.rank] {
+                if position == 0 {
+                    break;
+                }
                 (position, axis.index) = (position / axis.extent, position % axis.extent);
                 self.at = self.at.wrapping_offset(axis.index as isize * axis.stride);
             }
@@ -96,17 +99,33 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     pub(super) fn take_contiguous(&mut self, count: usize) -> Option<*mut u8> {
         let at = self.at;
-        let contiguous = self.axes[0].stride == self.size as isize && self.run() >= count;
+        let contiguous = self.axes[0].stride == self.size as isize && self.run() >= count.max(1);
         contiguous.then(|| {
             self.advance(count);
             at
         })
     }
 
+    /// Passes over `count` entries, if the current run has more than that.
+    #[inline(always)]
+    pub(super) fn skip(&mut self, count: usize) -> bool {
+        let within = count < self.run();
+        if within {
+            self.advance(count);
+        }
+        within
+    }
+
     /// Copies the next entries into `packed`, and zeros where the iterate has ended.
     #[inline(always)]
     pub(super) fn gather_reals<R: bytemuck::Pod>(&mut self, packed: &mut [R]) {
         let complex = self.size > size_of::<R>();
+        if let Some(at) = self.take_contiguous(packed.len() >> usize::from(complex)) {
+            assert!(self.size == size_of::<R>() << usize::from(complex));
+            let bytes = size_of::<R>() * (packed.len() & !usize::from(complex));
+            // SAFETY: so many bytes of a checked array lie here, and `packed` is not part of it.
+            return unsafe { packed.as_mut_ptr().cast::<u8>().copy_from_nonoverlapping(at, bytes) };
+        }
         if complex { self.gather(packed.as_chunks_mut::<2>().0) } else { self.gather(packed) }
     }
 

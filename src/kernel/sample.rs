@@ -1,10 +1,10 @@
 //! A fixed sample of the entries, whose cost does not grow with N.
 
 use super::cursor::Cursor;
-use super::fields::Fields;
-use super::{Store, Vector, Weights};
+use super::lanes::Real;
+use super::{Checked, Store, Vector, Weights};
 
-/// The real numbers in the sample of one vector.
+/// The most real numbers in the sample of one vector.
 pub(crate) const SAMPLE: usize = 128;
 /// The places at which a long vector is sampled, and the neighbours that are taken at each.
 const PLACES: usize = 64;
@@ -19,52 +19,63 @@ pub(crate) fn scramble(seed: u64) -> u64 {
 }
 
 impl Store {
-    /// Adds the sample of `last`, and then that of x − `last`, to `sums`. Sampling is linear, and
-    /// about keeps the norm in the caller's weights; exactly so if the vector fits in a sample.
-    /// The seed chooses the entries, their signs and their rows.
+    /// Adds the sample of `last` to the first half of `sums`, and that of x − `last` to the second.
+    /// Sampling is linear, and about keeps the norm in the caller's weights; exactly so if the
+    /// vector fits in a sample. The seed chooses the entries, their signs and their rows.
     pub(crate) fn sample(
         &self,
-        fields: Fields<'_>,
+        x: Checked<'_>,
         weights: &Weights,
         (last, seed): (Vector, u64),
         sums: &mut [f64],
     ) {
-        let (kind, length) = (self.shape.kind, self.shape.length);
-        let (parts, stored) = (kind.parts(), self.contents(last));
-        let gap = (length as f64 / PLACES as f64).max(RUN as f64);
-        let gain = (gap / RUN as f64).sqrt();
-        let real = |bytes: &[u8], i: usize| match kind.is_single() {
-            true => f64::from(bytemuck::cast_slice::<u8, f32>(bytes)[i]),
-            false => bytemuck::cast_slice::<u8, f64>(bytes)[i],
-        };
-        let mut arrays = fields.x.lengths().enumerate();
-        let (mut end, mut array_root, mut row) = (0, 1.0, (seed as usize % SAMPLE) & !1);
-        for place in 0..PLACES.min(length.div_ceil(RUN)) {
-            let bits = scramble(seed ^ place as u64);
-            let slack = (gap as usize - RUN + 1) as u128;
-            let first = (place as f64 * gap) as usize + ((u128::from(bits) * slack) >> 64) as usize;
-            let count = RUN.min(length - first) * parts;
-            let (mut cursor, mut x) = (Cursor::new(fields.x, first), [0.0; 2 * RUN]);
-            if kind.is_single() {
-                let mut narrow = [0.0_f32; 2 * RUN];
-                cursor.gather_reals(&mut narrow[..count]);
-                x = narrow.map(f64::from);
-            } else {
-                cursor.gather_reals(&mut x[..count]);
+        let stored = self.contents(last);
+        match (self.shape.kind.is_single(), self.shape.kind.is_complex()) {
+            (true, false) => sample::<f32, 1>(x, weights, stored, seed, sums),
+            (true, true) => sample::<f32, 2>(x, weights, stored, seed, sums),
+            (false, false) => sample::<f64, 1>(x, weights, stored, seed, sums),
+            (false, true) => sample::<f64, 2>(x, weights, stored, seed, sums),
+        }
+    }
+}
+
+/// For scalars of `PARTS` real numbers.
+fn sample<R: Real, const PARTS: usize>(
+    x: Checked<'_>,
+    weights: &Weights,
+    stored: &[u8],
+    seed: u64,
+    sums: &mut [f64],
+) {
+    let stored = bytemuck::cast_slice::<u8, R>(stored).as_chunks::<PARTS>().0;
+    let roots = weights.entries.as_ref().map(|roots| roots.as_slice::<R>());
+    let (length, (points, steps)) = (stored.len(), sums.split_at_mut(sums.len() / 2));
+    let gap = (length as f64 / PLACES as f64).max(RUN as f64);
+    let (gain, slack) = ((gap / RUN as f64).sqrt(), (gap as usize - RUN + 1) as u128);
+    let mut arrays = x.lengths().enumerate();
+    let (mut end, mut array_root, mut row) = (0, 1.0, (seed as usize % SAMPLE) & !1);
+    let (mut cursor, mut position) = (Cursor::new(x, 0), 0);
+    for place in 0..PLACES.min(length.div_ceil(RUN)) {
+        let bits = scramble(seed ^ place as u64);
+        let start = (f64::from(place as u8) * gap) as i64 as usize;
+        let first = start + ((u128::from(bits) * slack) >> 64) as usize;
+        if !first.checked_sub(position).is_some_and(|count| cursor.skip(count)) {
+            cursor = Cursor::new(x, first);
+        }
+        let mut run = [[R::zeroed(); PARTS]; RUN];
+        cursor.gather_reals(run.as_flattened_mut());
+        position = first + RUN;
+        for (entry, (now, before)) in run.iter().zip(&stored[first..]).enumerate() {
+            while first + entry >= end {
+                let Some((array, entries)) = arrays.next() else { return };
+                (end, array_root) = (end + entries, *weights.arrays.get(array).unwrap_or(&1.0));
             }
-            for (i, x) in x[..count].iter().enumerate() {
-                let (index, entry) = (first * parts + i, i >> (parts - 1));
-                while first + entry >= end {
-                    let Some((array, entries)) = arrays.next() else { return };
-                    (end, array_root) = (end + entries, *weights.arrays.get(array).unwrap_or(&1.0));
-                }
-                let root =
-                    weights.entries.as_ref().map_or(1.0, |roots| real(roots.as_slice(), index));
-                let weight = root * array_root * if bits >> entry & 1 == 0 { gain } else { -gain };
-                if weight != 0.0 {
-                    let before = real(stored, index);
-                    sums[row] += weight * before;
-                    sums[SAMPLE + row] += weight * (x - before);
+            let root = roots.map_or(1.0, |roots| roots[(first + entry) * PARTS].into());
+            let weight = root * array_root * [gain, -gain][(bits >> entry & 1) as usize];
+            for (&now, &before) in now.iter().zip(before) {
+                if weight != 0.0 && row < points.len() {
+                    points[row] += weight * before.into();
+                    steps[row] += weight * (now.into() - before.into());
                 }
                 row = (row + 1) % SAMPLE;
             }

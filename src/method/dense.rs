@@ -147,3 +147,17 @@ pub(crate) fn norm(v: impl Iterator<Item = C64> + Clone) -> f64 {
     let scale = 1.0 / unit;
     v.map(|z| (z * scale).norm_sqr()).sum::<f64>().sqrt() * unit
 }
+
+/// `norm`, for real numbers. It adds four at a time, and zeros at the end change no bit.
+pub(crate) fn real_norm(v: &[f64]) -> f64 {
+    fn fold(v: &[f64], step: impl Fn(f64, f64) -> f64) -> [f64; 4] {
+        let (mut lanes, (fours, rest)) = ([0.0; 4], v.as_chunks::<4>());
+        fours.iter().for_each(|four| lanes = std::array::from_fn(|i| step(lanes[i], four[i])));
+        std::array::from_fn(|i| rest.get(i).map_or(lanes[i], |&x| step(lanes[i], x)))
+    }
+    let larger = |peak: f64, x: f64| if x.abs() > peak { x.abs() } else { peak };
+    let unit = binade(fold(v, larger).into_iter().fold(0.0, larger));
+    let scale = 1.0 / unit;
+    let [a, b, c, d] = fold(v, |sum, x| sum + (x * scale) * (x * scale));
+    ((a + c) + (b + d)).sqrt() * unit
+}

@@ -258,7 +258,7 @@ fn gram(a: &mut Row, size: usize, scale: f64, product: &mut Row) -> f64 {
     let width = size.div_ceil(GROUP);
     a.as_flattened_mut().iter_mut().for_each(|entry| *entry *= scale);
     for left in 0..width {
-        for right in 0..width {
+        for right in left..width {
             let mut sums = [[0.0; GROUP]; GROUP];
             for k in 0..size {
                 let (u, v) = (a[k * width + left], a[k * width + right]);
@@ -268,6 +268,9 @@ fn gram(a: &mut Row, size: usize, scale: f64, product: &mut Row) -> f64 {
             }
             for (i, sum) in (left * GROUP..size).zip(sums) {
                 product[i * width + right] = sum;
+            }
+            for (g, i) in (right * GROUP..size).take(GROUP).enumerate().filter(|_| right > left) {
+                product[i * width + left] = sums.map(|sum| sum[g]);
             }
         }
     }

@@ -161,18 +161,22 @@ impl Space {
         let tail = if scaling && (look.is_some() || self.is_shared()) { scales::SUMS } else { 0 };
         let searching = self.inner.scales.is_searching();
         let shared = self.is_shared();
-        let sampled = if last.is_some() || shared { 2 * SAMPLE } else { 0 };
+        let sampled = if last.is_some() || shared { 2 * self.sample_rows() } else { 0 };
         self.measure_with(input, tail + sampled, |local, sums| {
             let (sums, sample) = sums.split_at_mut(tail);
             if let Some((last, seed)) = last {
                 let take = |seed, sample: &mut [f64]| {
-                    sample.fill(0.0);
-                    local.store.sample(local.fields, local.weights, (last, seed), sample);
+                    local.store.sample(local.fields.x, local.weights, (last, seed), sample);
                 };
                 let seed = *seed.get_or_insert_with(|| {
+                    if !shared {
+                        return 0;
+                    }
                     take(0, sample);
-                    let digest = sample.iter().fold(0, |seed, x| scramble(seed ^ x.to_bits()));
-                    if shared { digest >> 1 } else { 0 }
+                    sample
+                        .iter_mut()
+                        .fold(0, |seed, x| scramble(seed ^ std::mem::take(x).to_bits()))
+                        >> 1
                 });
                 take(seed, sample);
             }
@@ -212,10 +216,16 @@ impl Space {
         Ok(Findings::new(ranks.values()))
     }
 
+    /// A short vector fills only the first rows of a sample, unless other ranks add theirs.
+    fn sample_rows(&self) -> usize {
+        let reals = self.store.shape.length.saturating_mul(self.kind().parts());
+        if self.is_shared() { SAMPLE } else { reals.min(SAMPLE) }
+    }
+
     /// The samples that the last `measure_step` took.
     pub(crate) fn sample(&self) -> &[f64] {
         let values = self.ranks.values();
-        &values[values.len() - 2 * SAMPLE..]
+        &values[values.len() - 2 * self.sample_rows()..]
     }
 
     /// The inner products of the last `measure`.
