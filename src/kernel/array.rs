@@ -192,6 +192,14 @@ impl<'a> Iterate<'a> {
 
     /// Passes only well-formed arrays of this scalar type and total length, which share no memory.
     pub(crate) fn check(self, kind: Kind, length: usize) -> Result<Checked<'a>> {
+        let checked = Checked { iterate: self, kind: Some(kind) };
+        // The usual call, which on a short vector should not take longer to check than to serve.
+        if let [Descriptor { data, scalar, rank: 1, extent, stride }] = self.arrays
+            && (*scalar, extent[0], stride[0]) == (kind as c_int, length as i64, kind.size() as i64)
+            && !data.is_null()
+        {
+            return Ok(checked);
+        }
         let count = self.arrays.len();
         let mut total = 0_usize;
         for (index, array) in self.arrays.iter().enumerate() {
@@ -212,7 +220,7 @@ impl<'a> Iterate<'a> {
                 second + 1
             ));
         }
-        Ok(Checked { iterate: self, kind: Some(kind) })
+        Ok(checked)
     }
 }
 
@@ -226,10 +234,13 @@ pub(crate) struct Checked<'a> {
 impl Checked<'_> {
     pub(crate) const ABSENT: Self = Self { iterate: Iterate::ABSENT, kind: None };
 
-    /// The address of an iterate that is one vector without gaps.
+    /// The address of an iterate that is one array without gaps.
     pub(super) fn flat(&self) -> Option<*mut u8> {
         let ([array], Some(kind)) = (self.iterate.arrays, self.kind) else { return None };
-        (array.rank == 1 && array.stride[0] == kind.size() as i64).then_some(array.data.cast())
+        let span = array.dimensions().try_fold(kind.size() as i64, |span, (extent, stride)| {
+            (extent == 1 || stride == span).then(|| span.saturating_mul(extent))
+        });
+        span.map(|_| array.data.cast())
     }
 
     /// The number of scalars in each array.

@@ -106,16 +106,6 @@ impl<'a> Cursor<'a> {
         })
     }
 
-    /// Passes over `count` entries, if the current run has more than that.
-    #[inline(always)]
-    pub(super) fn skip(&mut self, count: usize) -> bool {
-        let within = count < self.run();
-        if within {
-            self.advance(count);
-        }
-        within
-    }
-
     /// Copies the next entries into `packed`, and zeros where the iterate has ended.
     #[inline(always)]
     pub(super) fn gather_reals<R: bytemuck::Pod>(&mut self, packed: &mut [R]) {

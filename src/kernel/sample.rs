@@ -1,5 +1,7 @@
 //! A fixed sample of the entries, whose cost does not grow with N.
 
+use std::array::from_fn;
+
 use super::cursor::Cursor;
 use super::lanes::Real;
 use super::{Checked, Store, Vector, Weights};
@@ -30,6 +32,7 @@ impl Store {
         sums: &mut [f64],
     ) {
         let stored = self.contents(last);
+        assert!(x.kind == Some(self.shape.kind) && x.lengths().sum::<usize>() == self.shape.length);
         match (self.shape.kind.is_single(), self.shape.kind.is_complex()) {
             (true, false) => sample::<f32, 1>(x, weights, stored, seed, sums),
             (true, true) => sample::<f32, 2>(x, weights, stored, seed, sums),
@@ -39,7 +42,7 @@ impl Store {
     }
 }
 
-/// For scalars of `PARTS` real numbers.
+/// For scalars of `PARTS` real numbers, of which x and `stored` have equally many.
 fn sample<R: Real, const PARTS: usize>(
     x: Checked<'_>,
     weights: &Weights,
@@ -54,28 +57,33 @@ fn sample<R: Real, const PARTS: usize>(
     let (gain, slack) = ((gap / RUN as f64).sqrt(), (gap as usize - RUN + 1) as u128);
     let mut arrays = x.lengths().enumerate();
     let (mut end, mut array_root, mut row) = (0, 1.0, (seed as usize % SAMPLE) & !1);
-    let (mut cursor, mut position) = (Cursor::new(x, 0), 0);
+    let flat = x.flat().map(<*mut u8>::cast::<[R; PARTS]>);
     for place in 0..PLACES.min(length.div_ceil(RUN)) {
         let bits = scramble(seed ^ place as u64);
         let start = (f64::from(place as u8) * gap) as i64 as usize;
         let first = start + ((u128::from(bits) * slack) >> 64) as usize;
-        if !first.checked_sub(position).is_some_and(|count| cursor.skip(count)) {
-            cursor = Cursor::new(x, first);
+        let (before, mut now) =
+            (&stored[first..length.min(first + RUN)], [[R::zeroed(); PARTS]; RUN]);
+        match flat.filter(|_| before.len() == RUN) {
+            // SAFETY: x is one array of `length` such scalars, and the run ends within it.
+            Some(x) => now = unsafe { x.add(first).cast::<[[R; PARTS]; RUN]>().read_unaligned() },
+            None => Cursor::new(x, first).gather_reals(now[..before.len()].as_flattened_mut()),
         }
-        let mut run = [[R::zeroed(); PARTS]; RUN];
-        cursor.gather_reals(run.as_flattened_mut());
-        position = first + RUN;
-        for (entry, (now, before)) in run.iter().zip(&stored[first..]).enumerate() {
-            while first + entry >= end {
-                let Some((array, entries)) = arrays.next() else { return };
-                (end, array_root) = (end + entries, *weights.arrays.get(array).unwrap_or(&1.0));
+        let mut factors: [f64; RUN] = from_fn(|i| f64::from_bits(gain.to_bits() | bits >> i << 63));
+        if roots.is_some() || !weights.arrays.is_empty() {
+            for (entry, factor) in (first..).zip(&mut factors[..before.len()]) {
+                while entry >= end {
+                    let Some((array, entries)) = arrays.next() else { return };
+                    (end, array_root) = (end + entries, *weights.arrays.get(array).unwrap_or(&1.0));
+                }
+                *factor *= array_root * roots.map_or(1.0, |roots| roots[entry * PARTS].into());
             }
-            let root = roots.map_or(1.0, |roots| roots[(first + entry) * PARTS].into());
-            let weight = root * array_root * [gain, -gain][(bits >> entry & 1) as usize];
+        }
+        for ((now, before), factor) in now.iter().zip(before).zip(factors) {
             for (&now, &before) in now.iter().zip(before) {
-                if weight != 0.0 && row < points.len() {
-                    points[row] += weight * before.into();
-                    steps[row] += weight * (now.into() - before.into());
+                if factor != 0.0 && row < points.len() {
+                    points[row] += factor * before.into();
+                    steps[row] += factor * (now.into() - before.into());
                 }
                 row = (row + 1) % SAMPLE;
             }
