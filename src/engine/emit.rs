@@ -19,6 +19,8 @@ struct Examined {
     /// The parts of it that the caller's bounds allow, and that keep signs.
     within_bounds: f64,
     keeping_signs: f64,
+    /// The copy of the plain iterate, if the sweep wrote the extrapolate into x.
+    displaced: Option<Vector>,
 }
 
 /// One call's arguments to the functions that end it.
@@ -29,6 +31,8 @@ struct Moment<'a> {
     rules: Rules,
     /// How the history is to close: `Open` if it had no part in this extrapolate.
     ending: Ending,
+    /// Whether x holds the point that is emitted already.
+    written: bool,
 }
 
 impl Engine {
@@ -46,7 +50,7 @@ impl Engine {
         self.counters.cycles += 1;
         self.counters.ended_early += u64::from(proposal.early && rules.guarded);
         self.progress.wait = self.options.warmup;
-        let now = Moment { input, reading, rules, ending: Ending::Closed };
+        let now = Moment { input, reading, rules, ending: Ending::Closed, written: false };
         let trial = Trial {
             damped: rules.damping < 1.0 && self.method.slides(),
             ..Trial::new(&proposal, reading)
@@ -104,12 +108,13 @@ impl Engine {
         let candidate = Candidate {
             column,
             base: Point::at(Vector::ITERATE),
+            plain: None,
             from_start: false,
             residual: U,
             scale: reading.scale,
             moved: Difference::new(1.0, Vector::ITERATE, last),
         };
-        let now = Moment { input, reading, rules, ending: Ending::Open };
+        let now = Moment { input, reading, rules, ending: Ending::Open, written: false };
         self.progress.wait = self.options.warmup;
         self.offer(now, remainder, &candidate, Trial::new(remainder, reading))
     }
@@ -131,11 +136,14 @@ impl Engine {
         candidate: &Candidate,
         trial: Trial,
     ) -> Result<Step> {
-        let Examined { step, within_bounds, keeping_signs } =
+        let Examined { step, within_bounds, keeping_signs, displaced } =
             self.examine(now, proposal, candidate)?;
         let (purpose, mut fraction) = match self.decide(now, proposal, &step, candidate.base) {
             Ok(decision) => decision,
-            Err(verdict) => return Ok(self.skip(now, &trial, verdict)),
+            Err(verdict) => {
+                self.put_back(displaced);
+                return Ok(self.skip(now, &trial, verdict));
+            }
         };
         if within_bounds == 0.0 {
             return Ok(self.skip(
@@ -170,11 +178,22 @@ impl Engine {
             self.published.take(self.history.fit());
         }
         if fraction == 1.0 {
+            let now = Moment { written: displaced.is_some(), ..now };
             return Ok(self.emit(now, candidate.column, None, trial));
         }
+        self.put_back(displaced);
         let base = candidate.base.queue(&mut self.space.store);
         self.space.part_way(S, [base, candidate.column], fraction);
         Ok(self.emit(now, S, may_resume.then_some(candidate.column), trial))
+    }
+
+    /// Queues the return of a plain iterate that `examine` overwrote.
+    fn put_back(&mut self, displaced: Option<Vector>) {
+        let Some(plain) = displaced else { return };
+        self.space.copy(S, plain);
+        // A masked entry that is not finite was left as it was, to its last bit.
+        self.space.keep_finite(S, Vector::ITERATE);
+        self.space.copy(Vector::ITERATE, S);
     }
 
     /// Runs the sweep that forms the candidate, with one global sum, and restores its totals.
@@ -185,34 +204,41 @@ impl Engine {
         candidate: &Candidate,
     ) -> Result<Examined> {
         let (space, guarded) = (&mut self.space, now.rules.guarded);
-        let base = candidate.base.queue(&mut space.store);
-        let step = Difference::new(candidate.scale, candidate.column, base);
-        space.appraise(step, candidate.residual);
-
         let (signs, slots) =
             (self.safeguard.signs, if guarded { space.slots(now.input) } else { 0 });
         let votes = if space.bounded { Bounds::VOTES } else { 0 };
         let (for_signs, for_totals) = (slots * Signs::SUMS, slots * self.safeguard.totals.sums());
-        let moved = if self.progress.given { Vector::ZERO.into() } else { candidate.moved };
-        let found =
-            space.measure_with(now.input, votes + for_signs + for_totals, |local, sums| {
-                let (bounds, rest) = sums.split_at_mut(votes);
-                if votes > 0 {
-                    Bounds::vote(local, candidate.base.x, candidate.column, moved, bounds);
-                }
-                if for_signs > 0 {
-                    signs.add_sums(
-                        local,
-                        candidate.base.x,
-                        candidate.column,
-                        &mut rest[..for_signs],
-                    );
-                }
-                if for_totals > 0 {
-                    Totals::add_sums(local, candidate, &mut rest[for_signs..]);
-                }
-            })?;
+        // Most extrapolates are taken whole, unless bounds or totals have a say. To write x in this
+        // sweep saves another.
+        let displaced = candidate.plain.filter(|_| votes + for_totals == 0);
+        if displaced.is_some() {
+            space.copy(Vector::ITERATE, candidate.column);
+        }
+        let base = candidate.base.queue(&mut space.store);
+        space
+            .appraise(Difference::new(candidate.scale, candidate.column, base), candidate.residual);
 
+        let moved = if self.progress.given { Vector::ZERO.into() } else { candidate.moved };
+        let found = space.measure_with(now.input, votes + for_signs + for_totals, |local, sums| {
+            let (bounds, rest) = sums.split_at_mut(votes);
+            if votes > 0 {
+                Bounds::vote(local, candidate.base.x, candidate.column, moved, bounds);
+            }
+            if for_signs > 0 {
+                let x = displaced.unwrap_or(Vector::ITERATE);
+                let points = [x, candidate.base.x, candidate.column];
+                signs.add_sums(local, points, &mut rest[..for_signs]);
+            }
+            if for_totals > 0 {
+                Totals::add_sums(local, candidate, &mut rest[for_signs..]);
+            }
+        });
+        let found = found.inspect_err(|_| {
+            self.put_back(displaced);
+            self.space.write(now.input);
+        })?;
+
+        let space = &mut self.space;
         let fields = space.fields(now.input);
         let (store, sums) = space.store_and_tail();
         let (bounds, (signs, totals)) = (&sums[..votes], sums[votes..].split_at(for_signs));
@@ -230,6 +256,7 @@ impl Engine {
             step,
             within_bounds: Bounds::elected(bounds),
             keeping_signs: self.safeguard.signs.fraction(signs, &step),
+            displaced,
         })
     }
 
@@ -288,7 +315,7 @@ impl Engine {
         let plain =
             now.reading.plan.copy.or_else(|| (!is_kept).then(|| store.take_copy(Vector::ITERATE)));
         let target = target.map(|target| store.take_copy(target));
-        self.space.overwrite(now.input, last);
+        self.space.overwrite(now.input, if now.written { Vector::ITERATE } else { last });
         self.held = super::Held { last: Some(last), plain, target };
         self.safeguard.trial = Some(trial);
         if trial.purpose != Purpose::Damping {
@@ -341,7 +368,12 @@ impl Engine {
             fraction: 1.0,
             ..Trial::default()
         };
-        self.emit(Moment { input, reading, rules, ending: Ending::Open }, point, None, trial)
+        self.emit(
+            Moment { input, reading, rules, ending: Ending::Open, written: false },
+            point,
+            None,
+            trial,
+        )
     }
 
     /// Leaves x as it is: remembers it, unless `copy` has it already, and runs what is queued.

@@ -305,7 +305,7 @@ impl Scheme for Cycle {
         let column = self.basis.columns[1].vector;
         store.program.copy(column, S);
         let moved = Difference::new(1.0, Vector::ITERATE, start);
-        Candidate { column, base: Point::at(base), from_start, residual, scale, moved }
+        Candidate { column, base: Point::at(base), plain: None, from_start, residual, scale, moved }
     }
 
     fn between(&mut self, store: &mut Store, to: Vector, share: f64) -> f64 {

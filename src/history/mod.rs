@@ -177,6 +177,8 @@ pub(crate) struct Candidate {
     /// The point that a shortened step stays near, and whether that is the cycle's start.
     pub(crate) base: Point,
     pub(crate) from_start: bool,
+    /// A copy of x, if the scheme keeps one. x may then be overwritten before the step is decided.
+    pub(crate) plain: Option<Vector>,
     /// The plain step that belongs to the base, times `scale`, during the sweep that forms it.
     pub(crate) residual: Vector,
     pub(crate) scale: f64,

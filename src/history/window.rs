@@ -8,7 +8,7 @@ use super::{
 };
 use crate::error::{Result, ensure};
 use crate::kernel::memory;
-use crate::kernel::{Difference, Dots, Room, Shape, Store, Vector};
+use crate::kernel::{Difference, Dots, Room, Shape, Shift, Store, Vector};
 use crate::method::dense::{self, Matrix};
 use crate::method::{Fit, Gram, Solver};
 use crate::record::{Reader, Writer};
@@ -101,23 +101,36 @@ impl Window {
     fn store_arrival(&mut self, store: &mut Store) {
         let Some(Arrival { residual, old, linked }) = self.arrival.take() else { return };
         let new = self.point();
-        store.program.combine(new.f, residual, []);
         if let (Some(old), Some(secant), true) = (old, self.secants.pairs.last(), linked) {
-            let (f, g) = ((new.f, new.scale), (Vector::ITERATE, 0.0));
-            if let Some(rest) = self.secants.remainders.last().filter(|_| self.narrow) {
-                let whole = Pair { f: U, g: WORK, ..*secant };
-                whole.queue(store, old, f, g);
-                for (whole, (part, rest)) in
-                    [U, WORK].into_iter().zip([secant.f, secant.g].into_iter().zip(*rest))
-                {
-                    store.program.combine(part, whole, []);
-                    store.program.combine(rest, whole, [(-C64::ONE, part)]);
-                }
-            } else {
-                secant.queue(store, old, f, g);
+            let rest = self.secants.remainders.last().filter(|_| self.narrow);
+            let [f, g] = if rest.is_some() { [U, WORK] } else { [secant.f, secant.g] };
+            let (ratio, scale) = (new.scale / old.scale, secant.scale / new.scale);
+            store.program.shift(Shift {
+                to: new.f,
+                value: residual,
+                old: old.f,
+                ratio,
+                change: f,
+                scale,
+            });
+            let (value, scale) = (Vector::ITERATE.into(), secant.scale);
+            store.program.shift(Shift {
+                to: new.g,
+                value,
+                old: old.g,
+                ratio: 1.0,
+                change: g,
+                scale,
+            });
+            let parts = [(f, secant.f), (g, secant.g)].into_iter().zip(rest.into_iter().flatten());
+            for ((whole, part), &rest) in parts {
+                store.program.combine(part, whole, []);
+                store.program.combine(rest, whole, [(-C64::ONE, part)]);
             }
+        } else {
+            store.program.combine(new.f, residual, []);
+            store.program.copy(new.g, Vector::ITERATE);
         }
-        store.program.copy(new.g, Vector::ITERATE);
         store.release(old.map(|old| old.f));
     }
 
@@ -145,6 +158,7 @@ impl Scheme for Window {
     fn plan(&mut self, store: &mut Store, difference: Difference) -> Plan {
         if self.secants.len() == self.secants.capacity && self.secants.point.is_some() {
             self.make_room(store);
+            store.program.postpone_survey();
         }
         let change = self.secants.point.map_or(Vector::ZERO, |point| {
             let share = C64::from(-difference.scale / point.scale);
@@ -262,6 +276,7 @@ impl Scheme for Window {
         Candidate {
             column,
             base: self.outline().plain(rules.damping).expect("a point was recorded"),
+            plain: Some(point.g),
             from_start: false,
             residual,
             scale: point.scale,

@@ -1,7 +1,7 @@
-//! The operations that write one block of a vector, for any precision and SIMD level.
+//! One block of every vector, and the simplest operations on it, for any precision and SIMD level.
 //!
-//! Everything here and in `projection` is inlined into the function that `pulp` compiles for each level.
-//! A closure would lose the level's instructions, hence the plain loops.
+//! Everything on a `Block` is inlined into a function that `pulp` compiles for each level. A closure
+//! that is not inlined would lose the level's instructions, hence the plain loops.
 
 #![expect(clippy::needless_range_loop, reason = "one index runs over registers and memory")]
 
@@ -11,7 +11,7 @@ use bytemuck::Zeroable;
 use pulp::Simd;
 
 use super::lanes::Real;
-use super::program::{Assign, Difference, PLACES, Place, Term, Vector};
+use super::program::{PLACES, Place, Shift, Vector};
 use super::rows::Row;
 
 /// A long sum so far: the one scratch block that programs cannot name.
@@ -20,9 +20,6 @@ pub(super) const PARTIAL: Vector = Vector::scratch(1 + Vector::TEMPORARY.len());
 /// A block is a whole number of strips of so many registers. It is even, so that even one lane holds
 /// whole complex numbers.
 pub(super) const STRIP: usize = 4;
-/// The vectors that come from memory side by side. A processor follows only so many streams.
-pub(super) const STREAMS: usize = 7;
-
 /// The block in hand of every vector.
 #[derive(Clone, Copy)]
 pub(super) struct Block<'a, R, S, const COMPLEX: bool> {
@@ -37,40 +34,10 @@ pub(super) struct Block<'a, R, S, const COMPLEX: bool> {
     real: PhantomData<R>,
 }
 
-/// What becomes of a sum once it has all its terms.
-#[derive(Clone, Copy)]
-pub(super) struct Finish<R, S> {
-    to: Row<R, S>,
-    plus: Row<R, S>,
-    minus: Row<R, S>,
-    /// Whether to prefetch each of those.
-    ahead: [bool; 3],
-    scale: R,
-    factor: R,
-}
-
-/// One run of a sum's terms, and what comes before and after it.
-struct Stage<'a, R, S> {
-    head: Row<R, S>,
-    ahead: bool,
-    terms: &'a [Term],
-    /// The sum so far, once it has `begun`.
-    partial: Row<R, S>,
-    begun: bool,
-    /// After the last run, with whether the result is narrow.
-    finish: Option<(Finish<R, S>, bool)>,
-}
-
-/// The first vector of the place that `terms` begin in, and how many stay in it. One address then
-/// serves them all.
-#[inline(always)]
-pub(super) fn run(terms: &[Term]) -> (Vector, usize) {
-    let place = terms.first().map_or(Place::Store, |term| term.vector.place);
-    (Vector::first(place), terms.iter().take_while(|term| term.vector.place == place).count())
-}
-
 impl<'a, R: Real, S: Simd, const COMPLEX: bool> Block<'a, R, S, COMPLEX> {
-    const LANES: usize = size_of::<R::Lanes<S>>() / size_of::<R>();
+    pub(super) const LANES: usize = size_of::<R::Lanes<S>>() / size_of::<R>();
+    /// Whether narrow vectors can occur.
+    pub(super) const NARROWS: bool = !COMPLEX && size_of::<R>() == size_of::<f64>();
 
     /// # Safety
     /// Each vector that a method is given, and `PARTIAL`, is valid for reads of so many `strips`, or
@@ -110,7 +77,7 @@ impl<'a, R: Real, S: Simd, const COMPLEX: bool> Block<'a, R, S, COMPLEX> {
 
     #[inline(always)]
     pub(super) fn is_narrow(vector: Vector) -> bool {
-        !COMPLEX && size_of::<R>() == size_of::<f64>() && vector.place == Place::Narrow
+        Self::NARROWS && vector.place == Place::Narrow
     }
 
     /// Whether to prefetch this vector.
@@ -159,132 +126,33 @@ impl<'a, R: Real, S: Simd, const COMPLEX: bool> Block<'a, R, S, COMPLEX> {
         turned
     }
 
-    /// `begun` plus `G` registers of `terms`, whose place has them at `head`.
     #[inline(always)]
-    pub(super) fn sum<const G: usize>(
-        &self,
-        begun: [R::Lanes<S>; G],
-        (head, narrow): (Row<R, S>, bool),
-        terms: &[Term],
-        ahead: bool,
-    ) -> [R::Lanes<S>; G] {
-        let (simd, mut real, mut imaginary) = (self.simd, begun, [R::Lanes::<S>::zeroed(); G]);
-        for Term { vector, coefficient } in terms {
-            let row = head.beside(vector.offset);
-            row.expect(G, narrow, ahead);
-            let (re, im) = (R::splat(simd, coefficient.re), R::splat(simd, coefficient.im));
-            let entries = row.read::<G>(simd, narrow);
-            for g in 0..G {
-                real[g] = R::mul_add(simd, re, entries[g], real[g]);
-                if COMPLEX {
-                    imaginary[g] = R::mul_add(simd, im, entries[g], imaginary[g]);
-                }
+    pub(super) fn shift(&self, &Shift { to, value, old, ratio, change, scale }: &Shift) {
+        let (simd, narrow) = (self.simd, Self::is_narrow(change));
+        let [unit, ratio] = [R::splat(simd, value.scale), R::splat(simd, -ratio)];
+        let scale = R::splat(simd, scale);
+        let ahead = [value.plus, value.minus, old].map(|vector| self.foresees(vector));
+        let (to, change_ahead, change) = (self.at(to), self.foresees(change), self.at(change));
+        let rows = [self.at(value.plus), self.at(value.minus), self.at(old)];
+        for strip in 0..self.registers / STRIP {
+            let (first, mut changes) = (STRIP * strip, [R::Lanes::<S>::zeroed(); STRIP]);
+            for r in 0..rows.len() {
+                rows[r].skip(first, false).expect(STRIP, false, ahead[r]);
             }
-        }
-        if COMPLEX {
-            let turned = self.turned(imaginary);
-            for g in 0..G {
-                real[g] = R::sub(simd, real[g], turned[g]);
+            for g in 0..STRIP {
+                let [plus, minus, old] = rows;
+                let new = R::sub(simd, plus.load(first + g), minus.load(first + g));
+                let (new, old) = (R::times(simd, unit, new), old.load(first + g));
+                to.store(first + g, new);
+                changes[g] = R::times(simd, scale, R::mul_add(simd, ratio, old, new));
             }
-        }
-        real
-    }
-
-    #[inline(always)]
-    pub(super) fn prepare(&self, &Assign { to, base, factor, .. }: &Assign) -> Finish<R, S> {
-        Finish {
-            to: self.at(to),
-            plus: self.at(base.plus),
-            minus: self.at(base.minus),
-            ahead: [
-                self.foresees(to),
-                self.foresees(base.plus),
-                self.foresees(base.minus) && base.minus != to,
-            ],
-            scale: R::round(base.scale),
-            factor: R::round(factor),
-        }
-    }
-
-    /// Stores base + factor · sum in registers `first..first + G`, and returns it.
-    #[inline(always)]
-    pub(super) fn finish<const G: usize>(
-        &self,
-        first: usize,
-        &Finish { to, plus, minus, ahead, scale, factor }: &Finish<R, S>,
-        narrow: bool,
-        mut sum: [R::Lanes<S>; G],
-    ) -> [R::Lanes<S>; G] {
-        let (simd, to) = (self.simd, to.skip(first, narrow));
-        let (plus, minus) = (plus.skip(first, false), minus.skip(first, false));
-        let (scale, factor) = (R::splat(simd, scale.into()), R::splat(simd, factor.into()));
-        if self.far {
-            to.expect(G, narrow, ahead[0]);
-            plus.expect(G, false, ahead[1]);
-            minus.expect(G, false, ahead[2]);
-        }
-        for g in 0..G {
-            let base = R::times(simd, scale, R::sub(simd, plus.load(g), minus.load(g)));
-            sum[g] = R::mul_add(simd, factor, sum[g], base);
-        }
-        to.write(narrow, sum);
-        sum
-    }
-
-    /// Forms a sum, `G` registers and one run of its `terms` at a time.
-    #[inline(always)]
-    pub(super) fn assign<const G: usize>(&self, assign: &Assign, mut terms: &[Term]) {
-        let (finish, partial, mut begun) = (self.prepare(assign), self.at(PARTIAL), false);
-        loop {
-            let (head, count) = run(terms);
-            let group;
-            (group, terms) = terms.split_at(if self.far { count.min(STREAMS) } else { count });
-            let stage = Stage {
-                head: self.at(head),
-                ahead: self.foresees(head),
-                terms: group,
-                partial,
-                begun,
-                finish: terms.is_empty().then_some((finish, Self::is_narrow(assign.to))),
-            };
-            if Self::is_narrow(head) {
-                self.add_run::<G>(&stage, true);
+            if narrow {
+                change.skip(first, true).expect(STRIP, true, change_ahead);
+                change.skip(first, true).write(true, changes);
             } else {
-                self.add_run::<G>(&stage, false);
+                change.skip(first, false).expect(STRIP, false, change_ahead);
+                change.skip(first, false).write(false, changes);
             }
-            if terms.is_empty() {
-                return;
-            }
-            begun = true;
-        }
-    }
-
-    #[inline(always)]
-    fn add_run<const G: usize>(&self, stage: &Stage<'_, R, S>, narrow: bool) {
-        for i in 0..self.registers / G {
-            self.add_strip::<G>(i * G, stage, narrow);
-        }
-        if G > STRIP && !self.registers.is_multiple_of(G) {
-            self.add_strip::<STRIP>(self.registers - STRIP, stage, narrow);
-        }
-    }
-
-    /// Adds a run to registers `first..first + G` of a sum, and stores it or finishes it.
-    #[inline(always)]
-    fn add_strip<const G: usize>(&self, first: usize, stage: &Stage<'_, R, S>, narrow: bool) {
-        let (head, partial) = (stage.head.skip(first, narrow), stage.partial.skip(first, false));
-        let mut sum = [R::Lanes::<S>::zeroed(); G];
-        if stage.begun {
-            sum = partial.read(self.simd, false);
-        }
-        sum = match stage.ahead {
-            true => self.sum(sum, (head, narrow), stage.terms, true),
-            false => self.sum(sum, (head, narrow), stage.terms, false),
-        };
-        match &stage.finish {
-            None => partial.write(false, sum),
-            Some((finish, true)) => _ = self.finish(first, finish, true, sum),
-            Some((finish, false)) => _ = self.finish(first, finish, false, sum),
         }
     }
 
@@ -295,52 +163,6 @@ impl<'a, R: Real, S: Simd, const COMPLEX: bool> Block<'a, R, S, COMPLEX> {
         for i in 0..self.registers {
             to.store(i, self.weighed(i, from.load(i)));
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn keep_finite(&self, value: Vector, otherwise: Vector) {
-        let (simd, value, otherwise) = (self.simd, self.at(value), self.at(otherwise));
-        // Zero times an entry is zero only if that is finite.
-        let zero = R::Lanes::<S>::zeroed();
-        let mut probes = [zero; STRIP];
-        for strip in 0..self.registers / STRIP {
-            for g in 0..STRIP {
-                probes[g] = R::mul_add(simd, zero, value.load(STRIP * strip + g), probes[g]);
-            }
-        }
-        let [a, b, c, d] = probes;
-        if R::total(simd, R::sub(simd, R::sub(simd, a, b), R::sub(simd, c, d))) == 0.0 {
-            return;
-        }
-        for i in 0..self.registers * Self::LANES {
-            if !value.get::<R>(i).is_finite() {
-                value.set(i, otherwise.get::<R>(i));
-            }
-        }
-    }
-
-    /// Adds to `sums` what `Findings` says of a step, from its square on.
-    #[inline(always)]
-    pub(super) fn appraise(&self, step: Difference, residual: Vector, sums: &mut [f64]) {
-        let (simd, zero) = (self.simd, R::Lanes::<S>::zeroed());
-        let (end, start, residual) = (self.at(step.plus), self.at(step.minus), self.at(residual));
-        let scale = R::splat(simd, step.scale);
-        let [mut square, mut along, mut length, mut settled, mut landing, mut crossed] = [zero; 6];
-        for i in 0..self.registers {
-            let (s, x) = (end.load(i), start.load(i));
-            let f = self.weighed(i, residual.load(i));
-            let d = self.weighed(i, R::times(simd, scale, R::sub(simd, s, x)));
-            let size = self.weighed(i, R::times(simd, scale, R::abs(simd, s)));
-            let (still, left) = (R::sub(simd, d, R::masked(simd, f, d)), R::abs(simd, d));
-            let left = R::min(simd, left, size);
-            square = R::mul_add(simd, f, f, square);
-            along = R::mul_add(simd, d, f, along);
-            length = R::mul_add(simd, d, d, length);
-            settled = R::mul_add(simd, still, still, settled);
-            landing = R::mul_add(simd, left, left, landing);
-            crossed = R::max(simd, crossed, self.masked(i, R::min(simd, x, R::sub(simd, zero, s))));
-        }
-        self.accumulate(&[square, along, zero, length, settled, landing, crossed], sums);
     }
 
     /// Adds the lanes of each register to one of the `sums`.

@@ -10,6 +10,7 @@ use super::array::Checked;
 use super::block::{Block, PARTIAL, STRIP};
 use super::buffer::{Buffer, CACHE_LINE, TILE};
 use super::cursor::Cursor;
+use super::formation::Formation;
 use super::lanes::Real;
 use super::program::{Op, PLACES, Place, Term};
 use super::projection::Projection;
@@ -189,39 +190,21 @@ fn execute<R: Real, S: Simd, const COMPLEX: bool>(
             block.project(&projection, lanes, results);
             continue;
         }
+        if let Some(formation) = Formation::take(&mut ops) {
+            block.form(&formation, pass.terms, &mut results[SQUARE..]);
+            continue;
+        }
         ops = later;
         match *op {
             Op::Copy { to, from } => block.copy(to, from),
             Op::Assign(ref assign) => {
-                let terms = &pass.terms[assign.terms.clone()];
-                if const { COMPLEX } {
-                    block.apart::<false, _>(
-                        #[inline(always)]
-                        |b| b.assign::<STRIP>(assign, terms),
-                    );
-                } else {
-                    block.apart::<false, _>(
-                        #[inline(always)]
-                        |b| b.assign::<{ 2 * STRIP }>(assign, terms),
-                    );
-                }
+                block.add_run(&block.lead_up(assign, &pass.terms[assign.terms.clone()]));
             }
+            Op::Shift(ref shift) => block.shift(shift),
             Op::Weigh { to, from } => block.weigh(to, from),
-            Op::KeepFinite { value, otherwise } => block.keep_finite(value, otherwise),
-            Op::Appraise { step, residual } => {
-                let sums = &mut results[SQUARE..];
-                match block.weights {
-                    Some(_) => block.apart::<true, _>(
-                        #[inline(always)]
-                        |b| b.appraise(step, residual, sums),
-                    ),
-                    None => block.apart::<false, _>(
-                        #[inline(always)]
-                        |b| b.appraise(step, residual, sums),
-                    ),
-                }
+            Op::Survey(_) | Op::Dots { .. } | Op::KeepFinite { .. } | Op::Appraise(_) => {
+                unreachable!("a projection or a formation takes these")
             }
-            Op::Survey(_) | Op::Dots { .. } => unreachable!("a projection takes these"),
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::scalar::{self, C64};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Place {
     Store,
-    /// Stored in single precision, for an iterate in double. Only `combine` writes these, and they
+    /// Stored in single precision, for an iterate in double. Only `combine` and `shift` write these, and they
     /// are read only as its terms and as the first left vectors of `dots`.
     Narrow,
     Anchor,
@@ -110,6 +110,25 @@ pub(super) struct Survey {
     pub(super) since: Vector,
 }
 
+/// Moves a stored point on, and keeps the way that it came: to = value, and then
+/// change = scale · (value − ratio · old). `old` may be `to`.
+#[derive(Clone, Copy)]
+pub(crate) struct Shift {
+    pub(crate) to: Vector,
+    pub(crate) value: Difference,
+    pub(crate) old: Vector,
+    pub(crate) ratio: f64,
+    pub(crate) change: Vector,
+    pub(crate) scale: f64,
+}
+
+/// Measures `step` beside `residual`, which has the same scale.
+#[derive(Clone, Copy)]
+pub(super) struct Appraise {
+    pub(super) step: Difference,
+    pub(super) residual: Vector,
+}
+
 #[derive(Clone)]
 pub(super) enum Op {
     Copy {
@@ -117,6 +136,7 @@ pub(super) enum Op {
         from: Vector,
     },
     Assign(Assign),
+    Shift(Shift),
     Survey(Survey),
     /// to = √weights · from
     Weigh {
@@ -128,11 +148,7 @@ pub(super) enum Op {
         value: Vector,
         otherwise: Vector,
     },
-    /// Measures `step` beside `residual`, which has the same scale.
-    Appraise {
-        step: Difference,
-        residual: Vector,
-    },
+    Appraise(Appraise),
     /// Adds the inner products of each left vector with both right ones, from sum `first` on.
     Dots {
         left: Range<usize>,
@@ -142,15 +158,16 @@ pub(super) enum Op {
 }
 
 impl Op {
-    /// The vector that the operation writes.
+    /// The vector that the operation writes. A shift's `change` is the only other, and is never x.
     pub(super) fn target(&self) -> Option<Vector> {
         match *self {
             Self::Copy { to, .. }
             | Self::Assign(Assign { to, .. })
+            | Self::Shift(Shift { to, .. })
             | Self::Survey(Survey { to, .. })
             | Self::Weigh { to, .. } => Some(to),
             Self::KeepFinite { value, .. } => Some(value),
-            Self::Appraise { .. } | Self::Dots { .. } => None,
+            Self::Appraise(_) | Self::Dots { .. } => None,
         }
     }
 
@@ -161,7 +178,13 @@ impl Op {
         let listed = match *self {
             Self::Copy { to, from } | Self::Weigh { to, from } => return wide(&[to, from]),
             Self::KeepFinite { value, otherwise } => return wide(&[value, otherwise]),
-            Self::Appraise { step, residual } => return wide(&[step.plus, step.minus, residual]),
+            Self::Shift(Shift { to, value, old, change, .. }) => {
+                wide(&[to, value.plus, value.minus, old]);
+                return see(change, true);
+            }
+            Self::Appraise(Appraise { step, residual }) => {
+                return wide(&[step.plus, step.minus, residual]);
+            }
             Self::Survey(Survey { to, difference, since }) => {
                 return wide(&[to, difference.plus, difference.minus, since]);
             }
@@ -254,6 +277,20 @@ impl Program {
         self.ops.push(Op::Assign(Assign { to, base: base.into(), factor: 1.0 / scale, terms }));
     }
 
+    /// It must not come before `dots` in a program.
+    pub(crate) fn shift(&mut self, shift: Shift) {
+        assert!(shift.change != Vector::ITERATE);
+        self.ops.push(Op::Shift(shift));
+    }
+
+    /// Moves the newest survey behind what was queued since, none of which may concern its vectors.
+    /// It can then share a loop with the inner products that follow.
+    pub(crate) fn postpone_survey(&mut self) {
+        if let Some(at) = self.ops.iter().rposition(|op| matches!(op, Op::Survey(_))) {
+            self.ops[at..].rotate_left(1);
+        }
+    }
+
     /// `vector` itself, or if it is narrow, its copy in `wide`.
     pub(crate) fn widened(&mut self, vector: Vector, wide: Vector) -> Vector {
         if vector.place != Place::Narrow {
@@ -279,7 +316,7 @@ impl Program {
 
     /// Makes the sweep's `Findings` describe a step, beside a residual of the same scale.
     pub(crate) fn appraise(&mut self, step: Difference, residual: Vector) {
-        self.ops.push(Op::Appraise { step, residual });
+        self.ops.push(Op::Appraise(Appraise { step, residual }));
     }
 
     /// Inner products in M. They come last in a program, and no stored vector that a temporary

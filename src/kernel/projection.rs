@@ -10,8 +10,9 @@
 use bytemuck::Zeroable;
 use pulp::Simd;
 
-use super::block::{self, Block, STREAMS, STRIP};
+use super::block::{Block, STRIP};
 use super::buffer::CACHE_LINE;
+use super::combination::{self, STREAMS};
 use super::lanes::Real;
 use super::pass::{DOTS, PEAK, SQUARE};
 use super::program::{Assign, Op, Place, Survey, Term, Vector};
@@ -99,7 +100,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Block<'_, R, S, COMPLEX> {
         let mut end = part.left.len();
         loop {
             // The last group goes first, and makes the right vectors for the others.
-            let start = if fresh { end.saturating_sub(STREAMS) } else { 0 };
+            let start = if fresh { end - end / end.div_ceil(STREAMS) } else { 0 };
             part.left = &projection.left[start..end];
             let lanes = &mut lanes[start * Self::PRODUCTS..end * Self::PRODUCTS];
             // Memory is quickest in strips of two cache lines. And without AVX-512, the registers
@@ -174,7 +175,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Block<'_, R, S, COMPLEX> {
         let ends = matches!(left, [.., w, u] if [w.vector, u.vector] == right);
         let (left, own) =
             left.split_at(left.len() - 2 * usize::from(ends && self.weights.is_none()));
-        let (head, count) = block::run(left);
+        let (head, count) = combination::run(left);
         let (run, rest) = left.split_at(count);
         assert!(rest.iter().all(|term| term.vector.place != Place::Narrow));
         let (lanes, own_lanes) = lanes.split_at_mut(Self::PRODUCTS * left.len());

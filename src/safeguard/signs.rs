@@ -26,12 +26,12 @@ impl Signs {
     /// The sums for each field: whether it has a negative entry, and a power of the overshoot.
     pub(crate) const SUMS: usize = 2;
 
-    /// Adds what this rank's entries say of the step from `base` to `candidate`.
+    /// Adds what this rank's entries say of the plain iterate `x`, and of the step from `base` to
+    /// `candidate`.
     pub(crate) fn add_sums(
         self,
         local: Local<'_>,
-        base: Vector,
-        candidate: Vector,
+        [x, base, candidate]: [Vector; 3],
         sums: &mut [f64],
     ) {
         let free = (0..local.fields.count()).all(|field| self.mixed.has(field));
@@ -39,19 +39,14 @@ impl Signs {
             return;
         }
         let sums = sums.as_chunks_mut::<{ Self::SUMS }>().0;
-        local.store.inspect(
-            local.fields,
-            local.weights,
-            [Vector::ITERATE, base, candidate],
-            |entry| {
-                let ([x, from, to], [negative, overshoot]) = (entry.values, &mut sums[entry.field]);
-                if entry.root > 0.0 && x.min(from) < 0.0 {
-                    *negative = 1.0;
-                } else if entry.root > 0.0 && to < 0.0 && from > 0.0 {
-                    *overshoot = overshoot.max(((from - to) / from).min(1e30));
-                }
-            },
-        );
+        local.store.inspect(local.fields, local.weights, [x, base, candidate], |entry| {
+            let ([x, from, to], [negative, overshoot]) = (entry.values, &mut sums[entry.field]);
+            if entry.root > 0.0 && x.min(from) < 0.0 {
+                *negative = 1.0;
+            } else if entry.root > 0.0 && to < 0.0 && from > 0.0 {
+                *overshoot = overshoot.max(((from - to) / from).min(1e30));
+            }
+        });
         // The sum of eighth powers over the ranks stands in for their maximum.
         sums.iter_mut().for_each(|[_, overshoot]| (0..3).for_each(|_| *overshoot *= *overshoot));
     }

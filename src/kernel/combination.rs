@@ -1,0 +1,187 @@
+//! Linear combinations of vectors, over one block.
+
+#![expect(clippy::needless_range_loop, reason = "one index runs over registers and memory")]
+
+use bytemuck::Zeroable;
+use pulp::Simd;
+
+use super::block::{Block, PARTIAL, STRIP};
+use super::lanes::Real;
+use super::program::{Assign, Place, Term, Vector};
+use super::rows::Row;
+
+/// The vectors that come from memory side by side. A processor follows only so many streams.
+pub(super) const STREAMS: usize = 8;
+
+/// What becomes of a sum once it has all its terms.
+#[derive(Clone, Copy)]
+pub(super) struct Finish<R, S> {
+    to: Row<R, S>,
+    plus: Row<R, S>,
+    minus: Row<R, S>,
+    /// Whether to prefetch each of those.
+    ahead: [bool; 3],
+    scale: R,
+    factor: R,
+}
+
+/// One run of a sum's terms, and what comes before and after it.
+#[derive(Clone, Copy)]
+pub(super) struct Stage<'a, R, S> {
+    head: Row<R, S>,
+    narrow: bool,
+    ahead: bool,
+    terms: &'a [Term],
+    /// The sum so far, once it has `begun`.
+    partial: Row<R, S>,
+    begun: bool,
+    /// After the last run, with whether the result is narrow.
+    finish: Option<(Finish<R, S>, bool)>,
+}
+
+/// The first vector of the place that `terms` begin in, and how many stay in it. One address then
+/// serves them all.
+#[inline(always)]
+pub(super) fn run(terms: &[Term]) -> (Vector, usize) {
+    let place = terms.first().map_or(Place::Store, |term| term.vector.place);
+    (Vector::first(place), terms.iter().take_while(|term| term.vector.place == place).count())
+}
+
+impl<R: Real, S: Simd, const COMPLEX: bool> Block<'_, R, S, COMPLEX> {
+    /// `begun` plus `G` registers of `terms`, whose place has them at `head`.
+    #[inline(always)]
+    pub(super) fn sum<const G: usize>(
+        &self,
+        begun: [R::Lanes<S>; G],
+        (head, narrow): (Row<R, S>, bool),
+        terms: &[Term],
+        ahead: bool,
+    ) -> [R::Lanes<S>; G] {
+        let (simd, mut real, mut imaginary) = (self.simd, begun, [R::Lanes::<S>::zeroed(); G]);
+        for Term { vector, coefficient } in terms {
+            let row = head.beside(vector.offset);
+            row.expect(G, narrow, ahead);
+            let (re, im) = (R::splat(simd, coefficient.re), R::splat(simd, coefficient.im));
+            let entries = row.read::<G>(simd, narrow);
+            for g in 0..G {
+                real[g] = R::mul_add(simd, re, entries[g], real[g]);
+                if COMPLEX {
+                    imaginary[g] = R::mul_add(simd, im, entries[g], imaginary[g]);
+                }
+            }
+        }
+        if COMPLEX {
+            let turned = self.turned(imaginary);
+            for g in 0..G {
+                real[g] = R::sub(simd, real[g], turned[g]);
+            }
+        }
+        real
+    }
+
+    #[inline(always)]
+    pub(super) fn prepare(&self, &Assign { to, base, factor, .. }: &Assign) -> Finish<R, S> {
+        Finish {
+            to: self.at(to),
+            plus: self.at(base.plus),
+            minus: self.at(base.minus),
+            ahead: [
+                self.foresees(to),
+                self.foresees(base.plus),
+                self.foresees(base.minus) && base.minus != to,
+            ],
+            scale: R::round(base.scale),
+            factor: R::round(factor),
+        }
+    }
+
+    /// Stores base + factor · sum in registers `first..first + G`, and returns it.
+    #[inline(always)]
+    pub(super) fn finish<const G: usize>(
+        &self,
+        first: usize,
+        &Finish { to, plus, minus, ahead, scale, factor }: &Finish<R, S>,
+        narrow: bool,
+        mut sum: [R::Lanes<S>; G],
+    ) -> [R::Lanes<S>; G] {
+        let (simd, to) = (self.simd, to.skip(first, narrow));
+        let (plus, minus) = (plus.skip(first, false), minus.skip(first, false));
+        let (scale, factor) = (R::splat(simd, scale.into()), R::splat(simd, factor.into()));
+        if self.far {
+            to.expect(G, narrow, ahead[0]);
+            plus.expect(G, false, ahead[1]);
+            minus.expect(G, false, ahead[2]);
+        }
+        for g in 0..G {
+            let base = R::times(simd, scale, R::sub(simd, plus.load(g), minus.load(g)));
+            sum[g] = R::mul_add(simd, factor, sum[g], base);
+        }
+        to.write(narrow, sum);
+        sum
+    }
+
+    /// Adds up all of a sum's `terms` but the last run, which it returns.
+    #[inline(always)]
+    pub(super) fn lead_up<'t>(&self, assign: &Assign, mut terms: &'t [Term]) -> Stage<'t, R, S> {
+        let (finish, partial, mut begun) = (self.prepare(assign), self.at(PARTIAL), false);
+        loop {
+            let (head, count) = run(terms);
+            // The runs are about equally long, so that each keeps memory busy.
+            let runs = if self.far { count.div_ceil(STREAMS).max(1) } else { 1 };
+            let group;
+            (group, terms) = terms.split_at(if runs > 1 { count.div_ceil(runs) } else { count });
+            let stage = Stage {
+                head: self.at(head),
+                narrow: Self::is_narrow(head),
+                ahead: self.foresees(head),
+                terms: group,
+                partial,
+                begun,
+                finish: terms.is_empty().then_some((finish, Self::is_narrow(assign.to))),
+            };
+            if terms.is_empty() {
+                return stage;
+            }
+            self.add_run(&stage);
+            begun = true;
+        }
+    }
+
+    /// Takes two strips at a time where that leaves registers free, and memory is not the limit.
+    #[inline(always)]
+    pub(super) fn add_run(&self, stage: &Stage<'_, R, S>) {
+        self.apart::<false, _>(
+            #[inline(always)]
+            |block| {
+                let pairs = if COMPLEX || block.far { 0 } else { block.registers / (2 * STRIP) };
+                for pair in 0..pairs {
+                    block.add_strip::<{ 2 * STRIP }>(2 * STRIP * pair, stage);
+                }
+                for strip in 2 * pairs..block.registers / STRIP {
+                    block.add_strip::<STRIP>(STRIP * strip, stage);
+                }
+            },
+        );
+    }
+
+    /// Adds a run to registers `first..first + G` of a sum, and stores it or finishes it.
+    #[inline(always)]
+    pub(super) fn add_strip<const G: usize>(&self, first: usize, stage: &Stage<'_, R, S>) {
+        let (Stage { head, terms, .. }, partial) = (*stage, stage.partial.skip(first, false));
+        let mut sum = [R::Lanes::<S>::zeroed(); G];
+        if stage.begun {
+            sum = partial.read(self.simd, false);
+        }
+        sum = match (Self::NARROWS && stage.narrow, stage.ahead) {
+            (true, true) => self.sum(sum, (head.skip(first, true), true), terms, true),
+            (true, false) => self.sum(sum, (head.skip(first, true), true), terms, false),
+            (false, true) => self.sum(sum, (head.skip(first, false), false), terms, true),
+            (false, false) => self.sum(sum, (head.skip(first, false), false), terms, false),
+        };
+        match &stage.finish {
+            None => partial.write(false, sum),
+            Some((finish, true)) if Self::NARROWS => _ = self.finish(first, finish, true, sum),
+            Some((finish, _)) => _ = self.finish(first, finish, false, sum),
+        }
+    }
+}
