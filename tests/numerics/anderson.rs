@@ -179,3 +179,38 @@ fn the_next_solve_survives_another_jacobian_and_another_scale() {
         }
     }
 }
+
+/// An extrapolate is written into x before the safeguard and the other ranks have had their say.
+#[test]
+fn a_step_that_is_refused_or_fails_late_leaves_every_bit_of_x() {
+    const SIGNALLING_NAN: u64 = 0x7ff0_0000_0000_0001;
+    let bits = |x: &[f64]| x.iter().map(|x| x.to_bits()).collect::<Vec<_>>();
+    for method in [Method::Auto, Method::Anderson] {
+        let mut refused = 0;
+        for good_sums in 0..60 {
+            let mut acc = guarded::<f64>((method, None), 101, 10);
+            let mut sums = 0..good_sums;
+            acc.set_reduce(Some(Box::new(move |_| sums.next().is_some())));
+            acc.set_weights(&[vec![1.0; 100], vec![0.0]].concat()).unwrap();
+            let mut x: Vec<f64> = (0..101).map(|i| f64::from(i * 37 % 23) - 11.0).collect();
+            x[100] = f64::from_bits(SIGNALLING_NAN);
+            loop {
+                let (before, cycles) = (bits(&x), acc.counters().cycles);
+                let outcome = acc.step(&mut x);
+                if matches!(outcome, Ok(Step::Untouched) | Err(_)) {
+                    assert_eq!(bits(&x), before, "{method:?}, {good_sums} sums: {outcome:?}");
+                }
+                assert_eq!(x[100].to_bits(), SIGNALLING_NAN);
+                let Ok(step) = outcome else { break };
+                refused += usize::from(step == Step::Untouched && acc.counters().cycles > cycles);
+                // Undamped rotations, on which many extrapolates lead backward.
+                for (i, pair) in x.chunks_exact_mut(2).enumerate() {
+                    let (sine, cosine) = (0.5 + 0.05 * i as f64).sin_cos();
+                    let [a, b] = [pair[0], pair[1]];
+                    pair.copy_from_slice(&[cosine * a - sine * b, sine * a + cosine * b]);
+                }
+            }
+        }
+        assert!(refused > 0, "{method:?}: none was refused");
+    }
+}

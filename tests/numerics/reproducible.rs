@@ -1,6 +1,6 @@
 //! The bits of a run depend neither on the number of threads nor on where x lies.
 
-use vextrap::{Accelerator, Array, Method};
+use vextrap::{Accelerator, Array, Method, Step};
 
 use crate::dense::*;
 
@@ -81,4 +81,34 @@ fn long_vectors_agree_with_the_naive_version() {
         }
     }
     for_each_scalar!(test);
+}
+
+/// The kernel takes other ways through vectors that are beyond the caches. A problem that is only
+/// repeated has the same coefficients, so each copy must go as the short one does.
+#[test]
+fn a_problem_repeated_to_a_great_length_takes_the_same_steps() {
+    const SHORT: usize = 151;
+    let run = |method, copies: usize| {
+        let mut acc = guarded::<f64>((method, None), SHORT * copies, 20);
+        let mut x: Vec<f64> = (0..SHORT * copies).map(|i| (i % SHORT * 37 % 101) as f64).collect();
+        let mut steps = Vec::new();
+        for _ in 0..24 {
+            steps.push(acc.step(&mut x).unwrap());
+            for (i, x) in x.chunks_mut(SHORT).flat_map(|copy| copy.iter_mut().enumerate()) {
+                *x = 1.0 + *x * (1.9 * i as f64 / SHORT as f64 - 0.92);
+            }
+        }
+        (steps, x)
+    };
+    for method in [Method::SvdMpe, Method::Auto] {
+        let (steps, short) = run(method, 1);
+        assert!(steps.contains(&Step::Extrapolated));
+        for copies in [300, 4000] {
+            let long = run(method, copies);
+            assert_eq!(long.0, steps, "{method:?}, {copies} copies");
+            let gaps = long.1.iter().zip(short.iter().cycle()).map(|(a, b)| (a - b).abs());
+            let far: Vec<f64> = gaps.filter(|gap| gap.is_nan() || *gap > 1e-5).take(3).collect();
+            assert!(far.is_empty(), "{method:?}, {copies} copies: off by {far:?}");
+        }
+    }
 }
