@@ -30,9 +30,6 @@ SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
 REQUIRE := CARGO=$(firstword $(CARGO)) scripts/require.sh
 BENCH := $(CARGO) run --release --manifest-path bench/Cargo.toml --
 LINK := $(ARCHIVE) -lpthread -ldl -lm
-# The tests whose outcome could hang on rounding run again at each lower SIMD level.
-NUMERICAL := --test numerics --test c_interface --test hard --test suite
-SIMD_LEVELS := $(if $(shell grep -sw -m1 avx512f /proc/cpuinfo),avx2) scalar
 
 .PHONY: all demo test lint install dist fortran clean bench-tools bench-evaluations bench-speed plots
 .PHONY: test-mpich test-aarch64 test-windows
@@ -71,11 +68,7 @@ demo: $(ARCHIVE)
 test:
 	@test -d tests || { echo "vextrap: the source archive has no tests; try make demo" >&2; exit 1; }
 	@$(REQUIRE) cargo cc c++ objcopy gfortran mpi cmake pkg-config valgrind git venv
-	$(CARGO) test --workspace --locked --no-fail-fast
-	@for level in $(SIMD_LEVELS); do \
-	    echo "VEXTRAP_SIMD=$$level"; \
-	    VEXTRAP_SIMD=$$level $(CARGO) test --workspace --locked --no-fail-fast $(NUMERICAL) || exit; \
-	done
+	CARGO="$(CARGO)" scripts/test.sh
 
 test-mpich:
 	@$(REQUIRE) cargo cc gfortran venv
