@@ -21,7 +21,7 @@ use super::rows::Row;
 /// Neighbouring operations that share the loop, in their order. Any may be missing.
 #[derive(Clone, Copy)]
 pub(super) struct Projection<'a> {
-    /// It makes the second right vector.
+    /// It makes the second right vector, a temporary.
     survey: Option<&'a Survey>,
     /// It makes the first, and its terms are columns.
     assign: Option<(&'a Assign, &'a [Term])>,
@@ -51,7 +51,7 @@ impl<'a> Projection<'a> {
         if let [Op::Dots { left, right, first }, later @ ..] = rest {
             let [w, u] = *right;
             let is_column = |term: &Term| term.vector.place == Place::Store;
-            if survey.is_none_or(|op| op.to == u)
+            if survey.is_none_or(|op| op.to == u && u.place == Place::Scratch)
                 && assign.is_none_or(|(op, terms)| op.to == w && terms.iter().all(is_column))
                 && copy.is_none_or(|[to, _]| to != w && to != u)
                 && (w != u || survey.is_none() && assign.is_none())
@@ -103,10 +103,11 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Block<'_, R, S, COMPLEX> {
             let start = if fresh { end - end / end.div_ceil(STREAMS) } else { 0 };
             part.left = &projection.left[start..end];
             let lanes = &mut lanes[start * Self::PRODUCTS..end * Self::PRODUCTS];
-            // Memory is quickest in strips of two cache lines. And without AVX-512, the registers
-            // hold no more of a complex number's four right factors.
+            // Without AVX-512, the registers hold only half a strip of four right factors. With
+            // two, memory sets the pace, and is quickest in strips of two cache lines.
             let wide = size_of::<R::Lanes<S>>() == CACHE_LINE;
-            let sums = if if wide { self.far } else { COMPLEX } {
+            let halved = if COMPLEX { !wide } else { wide && self.far };
+            let sums = if halved {
                 self.by_strips::<{ STRIP / 2 }>(&part, fresh, lanes)
             } else {
                 self.by_strips::<STRIP>(&part, fresh, lanes)
@@ -323,8 +324,8 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Block<'_, R, S, COMPLEX> {
         // In single precision a strip is summed on its own, which keeps the chain of roundings short.
         let (simd, apart) = (self.simd, size_of::<R>() < size_of::<f64>());
         let mut sums = [R::Lanes::<S>::zeroed(); 4];
-        for p in 0..if apart { 0 } else { Self::PRODUCTS } {
-            sums[p] = lanes[p];
+        for p in 0..Self::PRODUCTS {
+            sums[p] = if apart { sums[p] } else { lanes[p] };
         }
         for g in 0..G {
             let entries = self.masked(first + g, entries[g]);

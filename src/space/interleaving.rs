@@ -7,6 +7,8 @@ use super::Local;
 use crate::kernel::Vector;
 
 pub(super) const MOST_COMPONENTS: usize = 8;
+/// The least common multiple of the periods.
+const COMMON: usize = 840;
 /// Fewer nodes than this say nothing.
 const LEAST_NODES: f64 = 8.0;
 /// Components whose movements differ by fewer powers of two are not worth telling apart.
@@ -19,23 +21,24 @@ pub(super) const SUMS: usize = (MOST_COMPONENTS - 1) * (1 + 2 * MOST_COMPONENTS)
 
 pub(super) fn add_sums(local: Local<'_>, last: Vector, sums: &mut [f64]) {
     let (shape, tallies): (_, &mut [Tally]) = (local.store.shape, sums.as_chunks_mut().0);
-    let mut places = [0; MOST_COMPONENTS + 1];
-    for (period, tally) in (2..=MOST_COMPONENTS).zip(tallies.iter_mut()) {
-        tally[0] = (shape.length % period) as f64;
-    }
+    // Entries that lie a multiple of every period apart are the same component in each.
+    let (mut places, mut place) = ([[0_u64; 2]; COMMON], 0);
     local.store.inspect(local.fields, local.weights, [Vector::ITERATE, last], |entry| {
         let movement = entry.root * (entry.values[0] - entry.values[1]).abs();
-        let exponent = (movement.to_bits() >> 52) as f64;
-        for (period, tally) in (2..=MOST_COMPONENTS).zip(tallies.iter_mut()) {
-            let place = &mut places[period];
-            if movement > 0.0 {
-                tally[1 + 2 * *place] += 1.0;
-                tally[2 + 2 * *place] += exponent;
-            }
-            *place += usize::from((entry.index + 1).is_multiple_of(shape.kind.parts()));
-            *place *= usize::from(*place < period);
+        if movement > 0.0 {
+            places[place][0] += 1;
+            places[place][1] += movement.to_bits() >> 52;
         }
+        place += usize::from(!shape.kind.is_complex() || entry.index % 2 == 1);
+        place *= usize::from(place < COMMON);
     });
+    for (period, tally) in (2..=MOST_COMPONENTS).zip(tallies) {
+        tally[0] = (shape.length % period) as f64;
+        for node in places[..shape.length.min(COMMON)].chunks(period) {
+            let parts = tally[1..].iter_mut().zip(node.as_flattened());
+            parts.for_each(|(sum, &part)| *sum += part as f64);
+        }
+    }
 }
 
 /// The least number of components that shows nearly all the spread, if there is much.
