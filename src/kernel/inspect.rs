@@ -1,16 +1,19 @@
-//! Entry-by-entry looks at the iterate and at stored vectors, off the path of an ordinary step.
+//! Entry-by-entry looks at the iterate and at stored vectors, for the rules that know of fields.
 
 use std::fmt;
+use std::iter::StepBy;
+use std::ops::Range;
 
 use super::array::{Checked, Descriptor, Name};
 use super::cursor::Cursor;
 use super::fields::Fields;
+use super::lanes::Real;
 use super::{Store, Vector, Weights};
 use crate::error::{Error, error};
 use crate::scalar::Kind;
 
 /// Real numbers that are fetched together.
-const BATCH: usize = 128;
+const BATCH: usize = 256;
 
 /// One real number of the iterate, in double precision.
 #[derive(Clone, Copy)]
@@ -25,6 +28,22 @@ pub(crate) struct Entry<const N: usize> {
     pub(crate) values: [f64; N],
 }
 
+/// Neighbouring real numbers of one array, in double precision.
+pub(crate) struct Stretch<'a, const N: usize> {
+    batch: Batch,
+    /// The square roots of the caller's weights, unless all are 1.
+    pub(crate) roots: Option<&'a [f64]>,
+    /// In each vector that was asked for.
+    pub(crate) values: [&'a [f64]; N],
+}
+
+impl<const N: usize> Stretch<'_, N> {
+    /// Each field, with its places in the stretch. A complex one comes twice.
+    pub(crate) fn fields(&self) -> impl Iterator<Item = (usize, StepBy<Range<usize>>)> {
+        self.batch.components(self.values[0].len())
+    }
+}
+
 impl Store {
     /// Shows `see` each entry of `vectors`, which are the iterate, zero or stored in full.
     pub(crate) fn inspect<const N: usize>(
@@ -34,44 +53,70 @@ impl Store {
         vectors: [Vector; N],
         mut see: impl FnMut(Entry<N>),
     ) {
-        let (mut roots, mut batches) = ([1.0; BATCH], [[0.0; BATCH]; N]);
-        for_each_batch(self.shape.kind, fields, |batch, x| {
-            for (&vector, to) in vectors.iter().zip(&mut batches) {
-                match vector {
-                    Vector::ZERO => {}
-                    Vector::ITERATE => to[..x.len()].copy_from_slice(x),
-                    _ => self.widen(self.contents(vector), batch.first, &mut to[..x.len()]),
-                }
-            }
-            if let Some(entries) = &weights.entries {
-                self.widen(entries.as_slice(), batch.first, &mut roots[..x.len()]);
-            }
-            let live = f64::from(weights.arrays.get(batch.array) != Some(&0.0));
-            for (i, field) in batch.fields().take(x.len()).enumerate() {
-                let values = std::array::from_fn(|v| batches[v][i]);
-                let (index, array) = (batch.first + i, batch.array);
-                see(Entry { index, array, field, root: live * roots[i], values });
+        self.inspect_stretches(fields, weights, vectors, |Stretch { batch, roots, values }| {
+            for (i, field) in batch.fields().take(values[0].len()).enumerate() {
+                let (root, values) = (roots.map_or(1.0, |roots| roots[i]), values.map(|v| v[i]));
+                see(Entry { index: batch.first + i, array: batch.array, field, root, values });
             }
         });
     }
 
-    /// Replaces each entry of a stored column by `change` of its field, its value and x's.
-    pub(crate) fn amend(
-        &mut self,
+    /// `inspect`, a stretch at a time, for work that is done at every step.
+    pub(crate) fn inspect_stretches<const N: usize>(
+        &self,
         fields: Fields<'_>,
-        column: Vector,
-        change: impl Fn(usize, f64, f64) -> f64,
+        weights: &Weights,
+        vectors: [Vector; N],
+        mut see: impl FnMut(Stretch<'_, N>),
     ) {
+        const ZEROS: &[f64] = &[0.0; BATCH];
+        let (mut spare_roots, mut spares) = ([0.0; BATCH], [[0.0; BATCH]; N]);
+        for_each_batch(self.shape.kind, fields, |batch, x| {
+            let (first, count, mut values) = (batch.first, x.len(), [x; N]);
+            for ((&vector, values), spare) in vectors.iter().zip(&mut values).zip(&mut spares) {
+                match vector {
+                    Vector::ITERATE => {}
+                    Vector::ZERO => *values = &ZEROS[..count],
+                    _ => *values = self.widen(self.contents(vector), first, &mut spare[..count]),
+                }
+            }
+            let roots = match &weights.entries {
+                _ if weights.arrays.get(batch.array) == Some(&0.0) => Some(&ZEROS[..count]),
+                Some(all) => Some(self.widen(all.as_slice(), first, &mut spare_roots[..count])),
+                None => None,
+            };
+            see(Stretch { batch, roots, values });
+        });
+    }
+
+    /// In each field that has a share, takes that much off the step from x to `column` in the
+    /// entries that move the way of the share's sign.
+    pub(crate) fn amend(&mut self, fields: Fields<'_>, column: Vector, shares: &[Option<f64>]) {
+        fn amend<R: Real>(
+            ends: &mut [R],
+            x: &[f64],
+            places: impl Iterator<Item = usize>,
+            share: f64,
+        ) {
+            for i in places {
+                let (end, step) = (ends[i], ends[i].into() - x[i]);
+                let shortened = R::round(end.into() - share.abs() * step);
+                // Which way an entry moves is not predictable.
+                let due = step.is_finite() & (share * step > 0.0);
+                ends[i] = [end, shortened][usize::from(due)];
+            }
+        }
         let kind = self.shape.kind;
         let bytes = self.contents_mut(column);
         for_each_batch(kind, fields, |batch, x| {
-            for ((i, field), &x) in (batch.first..).zip(batch.fields()).zip(x) {
-                if kind.is_single() {
-                    let value = &mut bytemuck::cast_slice_mut::<u8, f32>(bytes)[i];
-                    *value = change(field, (*value).into(), x) as f32;
-                } else {
-                    let value = &mut bytemuck::cast_slice_mut::<u8, f64>(bytes)[i];
-                    *value = change(field, *value, x);
+            let ends = &mut bytes[batch.first * kind.real_size()..][..x.len() * kind.real_size()];
+            for (field, places) in batch.components(x.len()) {
+                match shares[field] {
+                    Some(0.0) | None => {}
+                    Some(share) if kind.is_single() => {
+                        amend::<f32>(bytemuck::cast_slice_mut(ends), x, places, share);
+                    }
+                    Some(share) => amend::<f64>(bytemuck::cast_slice_mut(ends), x, places, share),
                 }
             }
         });
@@ -101,13 +146,14 @@ impl Store {
         }
     }
 
-    fn widen(&self, from: &[u8], first: usize, to: &mut [f64]) {
-        if self.shape.kind.is_single() {
-            let from = &bytemuck::cast_slice::<u8, f32>(from)[first..];
-            to.iter_mut().zip(from).for_each(|(to, &from)| *to = from.into());
-        } else {
-            to.copy_from_slice(&bytemuck::cast_slice(from)[first..][..to.len()]);
+    /// As many real numbers as `spare` holds, from `first` on; made there if they are single.
+    fn widen<'a>(&self, from: &'a [u8], first: usize, spare: &'a mut [f64]) -> &'a [f64] {
+        if !self.shape.kind.is_single() {
+            return &bytemuck::cast_slice(from)[first..][..spare.len()];
         }
+        let from = &bytemuck::cast_slice::<u8, f32>(from)[first..];
+        spare.iter_mut().zip(from).for_each(|(to, &from)| *to = from.into());
+        spare
     }
 }
 
@@ -151,6 +197,14 @@ impl Batch {
         std::iter::successors(Some(self.before % round), next)
             .map(move |at| self.field + (at >> shift))
     }
+
+    /// The same for `count` real numbers, as each field with its places.
+    fn components(self, count: usize) -> impl Iterator<Item = (usize, StepBy<Range<usize>>)> {
+        let round = self.period * self.parts;
+        (0..round)
+            .zip(self.fields())
+            .map(move |(first, field)| (field, (first..count).step_by(round)))
+    }
 }
 
 fn for_each_batch(kind: Kind, fields: Fields<'_>, mut see: impl FnMut(Batch, &[f64])) {
@@ -162,7 +216,7 @@ fn for_each_batch(kind: Kind, fields: Fields<'_>, mut see: impl FnMut(Batch, &[f
             let wide = &mut wide[..BATCH.min(end - first)];
             if kind.is_single() {
                 cursor.gather_reals(&mut narrow[..wide.len()]);
-                wide.iter_mut().zip(narrow).for_each(|(wide, narrow)| *wide = narrow.into());
+                wide.iter_mut().zip(&narrow).for_each(|(wide, &narrow)| *wide = narrow.into());
             } else {
                 cursor.gather_reals(wide);
             }

@@ -38,6 +38,10 @@ records! {
     Totals { plain, weighted }
 }
 
+fn add(sum: Census, more: &Census) -> Census {
+    std::array::from_fn(|i| sum[i] + more[i])
+}
+
 /// Whether the total is broken, and whether there is evidence that it is not.
 fn examine(&[size, change, movement, ..]: &Census, rounding: f64) -> (bool, bool) {
     let allowed = rounding * (size + movement);
@@ -62,7 +66,6 @@ impl Known {
         (rounding, epsilon): (f64, f64),
         shares: &mut [Option<f64>],
     ) {
-        let add = |sum: Census, more: &Census| std::array::from_fn(|i| sum[i] + more[i]);
         let whole = fields.clone().fold([0.0; 5], add);
         let (broken, conserved) = examine(&whole, rounding);
         self.whole_broken |= broken;
@@ -96,14 +99,22 @@ impl Totals {
     pub(crate) fn add_sums(local: Local<'_>, candidate: &Candidate, sums: &mut [f64]) {
         let (moved, sums) = (candidate.moved, sums.as_chunks_mut::<5>().0.as_chunks_mut::<2>().0);
         let vectors = [Vector::ITERATE, candidate.column, moved.plus, moved.minus];
-        local.store.inspect(local.fields, local.weights, vectors, |entry| {
-            let [x, s, plus, minus] = entry.values;
-            let (u, d) = (moved.scale * (plus - minus), s - x);
-            if entry.root > 0.0 {
-                let [plain, weighted] = &mut sums[entry.field];
-                for (i, part) in [x.abs(), u, u.abs(), d, d.abs()].into_iter().enumerate() {
-                    plain[i] += part;
-                    weighted[i] += entry.root * entry.root * part;
+        local.store.inspect_stretches(local.fields, local.weights, vectors, |stretch| {
+            let [x, s, plus, minus] = stretch.values;
+            let parts = |i: usize| {
+                let (u, d) = (moved.scale * (plus[i] - minus[i]), s[i] - x[i]);
+                [x[i].abs(), u, u.abs(), d, d.abs()]
+            };
+            for (field, places) in stretch.fields() {
+                let [plain, weighted] = &mut sums[field];
+                let Some(roots) = stretch.roots else {
+                    *plain = places.fold(*plain, |sum, i| add(sum, &parts(i)));
+                    *weighted = *plain;
+                    continue;
+                };
+                for i in places.filter(|&i| roots[i] > 0.0) {
+                    *plain = add(*plain, &parts(i));
+                    *weighted = add(*weighted, &parts(i).map(|part| roots[i] * roots[i] * part));
                 }
             }
         });
@@ -126,12 +137,7 @@ impl Totals {
         self.weighted.restore(censuses.map(|both| &both[1]), precision, &mut shares);
         let needed = shares.iter().flatten().any(|&share| share != 0.0);
         if needed {
-            store.amend(fields, column, |field, s, x| match shares[field] {
-                Some(share) if (s - x).is_finite() && share * (s - x) > 0.0 => {
-                    s - share.abs() * (s - x)
-                }
-                _ => s,
-            });
+            store.amend(fields, column, &shares);
         }
         needed
     }
