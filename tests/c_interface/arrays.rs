@@ -119,7 +119,7 @@ fn inputs(shapes: Shapes) -> [Input; 4] {
 
 #[test]
 fn steps_have_the_bits_of_the_packed_run() {
-    for (shapes, orders, steps) in [(SMALL, &[1, 0][..], 50), (DEEP, &[3], 12), (LONG, &[3], 12)] {
+    for (shapes, orders, steps) in [(SMALL, &[1, 0][..], 50), (DEEP, &[3], 20), (LONG, &[3], 12)] {
         check(&Setup::at(orders), &inputs(shapes), |setup, input| {
             let (acc, mut rng) = (unscaled(setup, input), ChaCha8Rng::seed_from_u64(1));
             let step = |x: &mut [f64]| call(&acc, vextrap_step_arrays, shapes, x, &mut rng);
