@@ -20,13 +20,6 @@ pub(super) const PARTIAL: Vector = Vector::scratch(1 + Vector::TEMPORARY.len());
 /// A block is a whole number of strips of so many registers. It is even, so that even one lane holds
 /// whole complex numbers.
 pub(super) const STRIP: usize = 4;
-/// The bytes of a vector up to which a history of the usual order is likely to stay in cache.
-/// Prefetching would only hold up a sweep over it.
-const CACHED: usize = 256 << 10;
-/// Beyond so many bytes, all of it comes from memory. A loop that reads every column at once was
-/// then measured to be a third slower at some lengths than at others.
-const PARTLY_CACHED: usize = 4 << 20;
-
 /// The block in hand of every vector.
 #[derive(Clone, Copy)]
 pub(super) struct Block<'a, R, S, const COMPLEX: bool> {
@@ -36,9 +29,8 @@ pub(super) struct Block<'a, R, S, const COMPLEX: bool> {
     /// The square roots of the weights, if there are any.
     pub(super) weights: Option<Row<R, S>>,
     pub(super) registers: usize,
-    /// Whether the vectors are longer than `CACHED`, and than `PARTLY_CACHED`.
+    /// Whether the vectors are too long to be in cache, so that the loops should prefetch.
     pub(super) far: bool,
-    pub(super) remote: bool,
     real: PhantomData<R>,
 }
 
@@ -47,8 +39,6 @@ impl<'a, R: Real, S: Simd, const COMPLEX: bool> Block<'a, R, S, COMPLEX> {
     /// Whether narrow vectors can occur.
     pub(super) const NARROWS: bool = !COMPLEX && size_of::<R>() == size_of::<f64>();
 
-    /// For vectors of so many `bytes` in all.
-    ///
     /// # Safety
     /// Each vector that a method is given, and `PARTIAL`, is valid for reads of so many `strips`, or
     /// half as many bytes if it is narrow, and for writes if the method writes it. It is narrow only
@@ -60,18 +50,10 @@ impl<'a, R: Real, S: Simd, const COMPLEX: bool> Block<'a, R, S, COMPLEX> {
         places: &'a [*mut u8; PLACES],
         weights: Option<*const u8>,
         strips: usize,
-        bytes: usize,
+        far: bool,
     ) -> Self {
         let weights = weights.map(|weights| Row::at(weights.cast_mut()));
-        Self {
-            simd,
-            places,
-            weights,
-            registers: STRIP * strips,
-            far: bytes > CACHED,
-            remote: bytes > PARTLY_CACHED,
-            real: PhantomData,
-        }
+        Self { simd, places, weights, registers: STRIP * strips, far, real: PhantomData }
     }
 
     /// Runs `work`, which must be inlined, in a function of its own. In a larger one, the compiler

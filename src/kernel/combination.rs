@@ -28,15 +28,15 @@ pub(super) struct Finish<R, S> {
 /// One run of a sum's terms, and what comes before and after it.
 #[derive(Clone, Copy)]
 pub(super) struct Stage<'a, R, S> {
-    pub(super) head: Row<R, S>,
+    head: Row<R, S>,
     narrow: bool,
     ahead: bool,
-    pub(super) terms: &'a [Term],
+    terms: &'a [Term],
     /// The sum so far, once it has `begun`.
-    pub(super) partial: Row<R, S>,
-    pub(super) begun: bool,
+    partial: Row<R, S>,
+    begun: bool,
     /// After the last run, with whether the result is narrow.
-    pub(super) finish: Option<(Finish<R, S>, bool)>,
+    finish: Option<(Finish<R, S>, bool)>,
 }
 
 /// The first vector of the place that `terms` begin in, and how many stay in it. One address then
@@ -120,20 +120,14 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Block<'_, R, S, COMPLEX> {
         sum
     }
 
-    /// Adds up all of a sum's `terms` but the last run, which it returns. A run has only a few
-    /// terms if it is to be `short`.
+    /// Adds up all of a sum's `terms` but the last run, which it returns.
     #[inline(always)]
-    pub(super) fn lead_up<'t>(
-        &self,
-        assign: &Assign,
-        mut terms: &'t [Term],
-        short: bool,
-    ) -> Stage<'t, R, S> {
+    pub(super) fn lead_up<'t>(&self, assign: &Assign, mut terms: &'t [Term]) -> Stage<'t, R, S> {
         let (finish, partial, mut begun) = (self.prepare(assign), self.at(PARTIAL), false);
         loop {
             let (head, count) = run(terms);
             // The runs are about equally long, so that each keeps memory busy.
-            let runs = if short { count.div_ceil(STREAMS).max(1) } else { 1 };
+            let runs = if self.far { count.div_ceil(STREAMS).max(1) } else { 1 };
             let group;
             (group, terms) = terms.split_at(if runs > 1 { count.div_ceil(runs) } else { count });
             let stage = Stage {

@@ -63,7 +63,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Block<'_, R, S, COMPLEX> {
     pub(super) fn form(&self, formation: &Formation<'_>, all: &[Term], sums: &mut [f64]) {
         let mut stage = None;
         if let Some(assign) = formation.assign {
-            stage = Some(self.lead_up(assign, &all[assign.terms.clone()], self.far));
+            stage = Some(self.lead_up(assign, &all[assign.terms.clone()]));
         }
         match self.weights {
             Some(_) => self.apart::<true, _>(

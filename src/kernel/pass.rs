@@ -18,6 +18,10 @@ use super::rows::{BLOCK, Region, SCRATCH_PITCH};
 use super::weights::Weights;
 use crate::error::Result;
 
+/// The bytes of a vector up to which a history of the usual order is likely to stay in cache.
+/// Prefetching would only hold up a sweep over it.
+const CACHED: usize = 256 << 10;
+
 /// The most strips that are added up in single precision, before a sum goes on in double.
 const SINGLE_RUN: usize = 32;
 
@@ -154,8 +158,9 @@ impl<R: Real, const COMPLEX: bool> WithSimd for Typed<'_, R, COMPLEX> {
             }
             // SAFETY: the caller of `Pass::run` vouches for the stored vectors, whose padding to a tile
             // covers `size`. Scratch, x and the weights have that size, and are this thread's.
-            let block =
-                unsafe { Block::<R, S, COMPLEX>::new(simd, &places, weights, size / width, bytes) };
+            let block = unsafe {
+                Block::<R, S, COMPLEX>::new(simd, &places, weights, size / width, bytes > CACHED)
+            };
             execute(&block, pass, lanes, results);
 
             if let Some(cursor) = &mut scatter {
@@ -193,7 +198,7 @@ fn execute<R: Real, S: Simd, const COMPLEX: bool>(
         match *op {
             Op::Copy { to, from } => block.copy(to, from),
             Op::Assign(ref assign) => {
-                block.add_run(&block.lead_up(assign, &pass.terms[assign.terms.clone()], block.far));
+                block.add_run(&block.lead_up(assign, &pass.terms[assign.terms.clone()]));
             }
             Op::Shift(ref shift) => block.shift(shift),
             Op::Weigh { to, from } => block.weigh(to, from),

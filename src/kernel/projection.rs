@@ -12,7 +12,7 @@ use pulp::Simd;
 
 use super::block::{Block, STRIP};
 use super::buffer::CACHE_LINE;
-use super::combination::{self, STREAMS, Stage};
+use super::combination::{self, STREAMS};
 use super::lanes::Real;
 use super::pass::{DOTS, PEAK, SQUARE};
 use super::program::{Assign, Op, Place, Survey, Term, Vector};
@@ -134,18 +134,14 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Block<'_, R, S, COMPLEX> {
         fresh: bool,
         lanes: &mut [R::Lanes<S>],
     ) -> [R::Lanes<S>; 4] {
-        let mut stage = None;
-        if let Some((assign, terms)) = part.assign {
-            stage = Some(self.lead_up(assign, terms, self.remote));
-        }
         match self.weights {
             Some(_) => self.apart::<true, _>(
                 #[inline(always)]
-                |b| b.strips::<G>(part, stage, fresh, lanes),
+                |b| b.strips::<G>(part, fresh, lanes),
             ),
             None => self.apart::<false, _>(
                 #[inline(always)]
-                |b| b.strips::<G>(part, stage, fresh, lanes),
+                |b| b.strips::<G>(part, fresh, lanes),
             ),
         }
     }
@@ -154,8 +150,7 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Block<'_, R, S, COMPLEX> {
     #[inline(always)]
     fn strips<const G: usize>(
         &self,
-        &Projection { survey, copy, left, right, .. }: &Projection<'_>,
-        stage: Option<Stage<'_, R, S>>,
+        &Projection { survey, assign, copy, left, right, .. }: &Projection<'_>,
         fresh: bool,
         lanes: &mut [R::Lanes<S>],
     ) -> [R::Lanes<S>; 4] {
@@ -171,8 +166,10 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Block<'_, R, S, COMPLEX> {
             scale: R::splat(simd, difference.scale),
             found: [zero; 4],
         };
+        let terms = assign.map_or(&[][..], |(_, terms)| terms);
+        let finish = assign.map(|(assign, _)| self.prepare(assign));
         let copy = copy.map(|[to, from]| [self.at(to), self.at(from)]);
-        let first_right = self.at(right[0]);
+        let (columns, first_right) = (self.at(Vector::first(Place::Store)), self.at(right[0]));
 
         // The left vectors begin with a run from one place, whose addresses are cheap. They may end
         // with the right ones, which need no load.
@@ -192,19 +189,15 @@ impl<R: Real, S: Simd, const COMPLEX: bool> Block<'_, R, S, COMPLEX> {
                 Some(_) => self.survey::<G>(i, &mut surveying),
                 None => surveying.to.skip(i, false).read(simd, false),
             };
-            let w = match &stage {
-                Some(Stage { head, terms, partial, begun, finish: Some((finish, _)), .. }) => {
-                    let (head, mut sum) = ((head.skip(i, false), false), [zero; G]);
-                    if *begun {
-                        sum = partial.skip(i, false).read(simd, false);
-                    }
-                    sum = match self.far {
-                        true => self.sum(sum, head, terms, true),
-                        false => self.sum(sum, head, terms, false),
+            let w = match &finish {
+                Some(finish) => {
+                    let sum = match self.far {
+                        true => self.sum([zero; G], (columns.skip(i, false), false), terms, true),
+                        false => self.sum([zero; G], (columns.skip(i, false), false), terms, false),
                     };
                     self.finish(i, finish, false, sum)
                 }
-                _ => first_right.skip(i, false).read(simd, false),
+                None => first_right.skip(i, false).read(simd, false),
             };
             if let Some([to, from]) = copy {
                 to.skip(i, false).expect(G, false, self.far);
